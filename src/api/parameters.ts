@@ -25,7 +25,9 @@ export function parametersOf({ c, collection, resource }: Offer, { kind, screen 
   if (kind !== 'list' && screen?.on !== 'selection') return [];
   const options = optionsOf(resource.options.list);
   const criteria = new Criteria(collection, options, c);
+  const tabs = criteria.tabs.flatMap(({ name, condition }) => (condition === undefined ? [] : name));
   const narrowing = [
+    ...(tabs.length > 0 ? [parameter('tab', { enum: tabs })] : []),
     ...(criteria.searchable ? [parameter('q', TEXT)] : []),
     ...criteria.filterPaths.flatMap(({ path, field }) =>
       filterGroupsOf(field).map((group) => parameter(`${group}.${path}`, BY_GROUP[group])),

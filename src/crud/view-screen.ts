@@ -40,6 +40,7 @@ function relatedList(
     search: false,
     filters: false,
     searchForm: undefined,
+    tabs: undefined,
     ...own,
   };
 }

@@ -9,6 +9,7 @@ import type { QueryChanges, WindowContext } from '../stack/window.ts';
 import { FILTER_GROUPS, type FilterGroup, filterGroupsOf, readFilter } from './filters.ts';
 import { readSearchForm, type SearchForm, searchFormFields } from './search-form.ts';
 import { pathLabel, visiblePaths } from './shown-fields.ts';
+import { ALL, type Tab, type TabsOption, tabsFor, withinTab } from './tabs.ts';
 
 export interface CriteriaOptions<T = unknown> {
   /** The fields that the search box looks in. By default, text fields and the labels of relations. */
@@ -19,6 +20,15 @@ export interface CriteriaOptions<T = unknown> {
   readonly sortable?: readonly FieldPath<T>[] | false | undefined;
   /** More filters, of the app's own: see `searchForm`. */
   readonly searchForm?: SearchForm<ZodObject, T> | undefined;
+  /**
+   * Named parts of the list, with their counts. It opens on the first, which is `all` unless you give that a place.
+   *
+   * @example
+   * crud(model.Ticket, {
+   *   list: { tabs: { open: { where: { status: 'open' } }, mine: { where: (c) => c.user && { owner: c.user.id } } } },
+   * });
+   */
+  readonly tabs?: TabsOption<T> | undefined;
   readonly fields?: readonly FieldPath<T>[] | undefined;
   readonly exclude?: readonly FieldPath<T>[] | undefined;
 }
@@ -37,15 +47,19 @@ export interface Criterion {
 
 const MAX_VALUES = 200;
 const SEARCH = z.string().max(500, 'is longer than 500 characters');
-const SORT = z.string();
+const NAME = z.string();
 const GROUP = z.map(z.string(), z.array(z.string()).max(MAX_VALUES));
 
-/** The search, filters and order of a list, as its URL gives them. Exports and bulk actions read the same events. */
+/** The tab, search, filters and order of a list, as its URL gives them. Exports and bulk actions read the same events. */
 export class Criteria {
   search = '';
   sort: string | undefined;
   /** @internal */
   readonly active: Criterion[] = [];
+  /** @internal Those that the caller has. */
+  readonly tabs: readonly Tab[];
+  /** @internal The one that was asked for. */
+  tab: Tab | undefined;
   readonly #collection: Collection;
   readonly #options: CriteriaOptions;
   readonly #context: WindowContext;
@@ -55,6 +69,7 @@ export class Criteria {
     this.#collection = collection;
     this.#options = options;
     this.#context = context;
+    this.tabs = options.tabs ? tabsFor(collection, options.tabs, context) : [];
   }
 
   get searchable(): boolean {
@@ -67,6 +82,11 @@ export class Criteria {
 
   /** Whether it narrows the list. */
   get narrows(): boolean {
+    return this.isFiltered || this.tab?.condition !== undefined;
+  }
+
+  /** Whether there is a search or a filter. */
+  get isFiltered(): boolean {
     return this.search !== '' || this.active.length > 0;
   }
 
@@ -96,15 +116,34 @@ export class Criteria {
     ]);
     return {
       q: readEvent(SEARCH, (text) => (this.search = this.searchable ? text.trim() : '')),
-      sort: readEvent(SORT, (key) => this.#sortBy(key)),
+      sort: readEvent(NAME, (key) => this.#sortBy(key)),
       ...Object.fromEntries(groups),
+      ...(this.#options.tabs && { tab: readEvent(NAME, (name) => this.#chooseTab(name)) }),
     };
   }
 
-  /** Its search and filters as events, less one filter if `without` is given. */
+  /**
+   * A list opens on its first tab. But a link that searches or filters, and names no tab, means all that match.
+   * @internal
+   */
+  settleTab(): void {
+    this.tab ??= this.isFiltered ? this.tabs.find(({ name }) => name === ALL) : this.tabs[0];
+  }
+
+  /** @internal What a link to this tab must say, whatever its search and filters are. */
+  tabEvent(tab = this.tab): string | undefined {
+    const name = tab?.name ?? ALL;
+    return name === ALL && (this.tabs[0]?.name ?? ALL) === ALL ? undefined : name;
+  }
+
+  /** Its tab, search and filters as events, less one filter if `without` is given. */
   toEvents(without?: Criterion): QueryChanges {
     const kept = this.active.filter((criterion) => criterion !== without);
-    return { q: this.search || undefined, ...Object.fromEntries(kept.map(({ event, texts }) => [event, texts])) };
+    return {
+      ...(this.tabs.length > 0 && { tab: this.tabEvent() }),
+      q: this.search || undefined,
+      ...Object.fromEntries(kept.map(({ event, texts }) => [event, texts])),
+    };
   }
 
   /**
@@ -112,7 +151,12 @@ export class Criteria {
    * @internal
    */
   async narrow(base: Selection = {}): Promise<Selection> {
-    if (!this.narrows) return base;
+    return withinTab(await this.matching(base), this.tab);
+  }
+
+  /** @internal The same, under any tab. */
+  async matching(base: Selection): Promise<Selection> {
+    if (!this.isFiltered) return base;
     const { search, searchForm } = this.#options;
     const asked = this.active.filter(({ group }) => group === 'find');
     const where: Condition | undefined =
@@ -142,6 +186,12 @@ export class Criteria {
 
   #refusal(): QueryError {
     return new QueryError(this.#context.t('query.unknown_field'));
+  }
+
+  #chooseTab(name: string): void {
+    if (name === '') return;
+    this.tab = this.tabs.find((tab) => tab.name === name);
+    if (!this.tab) throw new QueryError(this.#context.t('list.unknown_tab'));
   }
 
   #sortBy(key: string): void {

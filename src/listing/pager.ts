@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
-import type { Page, Query } from '../model/query.ts';
+import type { Page, Query, Selection } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
 import { readEvent, type ViewPortEvents } from '../stack/events.ts';
 import type { QueryChanges } from '../stack/window.ts';
@@ -21,12 +21,14 @@ export interface PageLink {
   readonly to: QueryChanges | undefined;
 }
 
+type Count = Pick<Pager, 'total' | 'capped'>;
+
 export const MAX_PAGE_SIZE = 200;
 export const FIRST_PAGE: QueryChanges = { page: undefined, after: undefined, before: undefined };
 
 const MAX_PAGE = 1e9;
 const POSITIVE = z.string().regex(/^0*[1-9]\d*$/, 'must be a whole number from 1 up');
-const CURSOR = z.string();
+const TEXT = z.string();
 
 function toPage(page: number): QueryChanges {
   return page === 1 ? FIRST_PAGE : { ...FIRST_PAGE, page };
@@ -41,8 +43,12 @@ export class Pager {
   /** The number of records, or `countLimit` if `capped`. */
   total = 0;
   capped = false;
+  /** Whether it was asked to count past `countLimit`. */
+  exact = false;
   shown = 0;
   readonly #countLimit: number;
+  /** Whether the list is longer than `countLimit`, and so has no page numbers even if it was counted. */
+  #long = false;
   #keyset: Pick<Query, 'after' | 'before'> | undefined;
   #slice: Page | undefined;
 
@@ -58,8 +64,9 @@ export class Pager {
     return {
       per_page: readEvent(POSITIVE, (size) => (this.perPage = Math.min(Number(size), MAX_PAGE_SIZE))),
       page: readEvent(POSITIVE, (page) => (this.page = Math.min(Number(page), MAX_PAGE))),
-      after: readEvent(CURSOR, (after) => (this.#keyset = { after })),
-      before: readEvent(CURSOR, (before) => (this.#keyset = { before })),
+      after: readEvent(TEXT, (after) => (this.#keyset = { after })),
+      before: readEvent(TEXT, (before) => (this.#keyset = { before })),
+      total: readEvent(TEXT, (how) => (this.exact = how === 'exact')),
     };
   }
 
@@ -83,14 +90,14 @@ export class Pager {
     if (skipped !== undefined && !slice.hasMore && (slice.records.length > 0 || skipped === 0)) {
       this.total = skipped + slice.records.length;
     } else {
-      const limit = this.#countLimit + 1;
+      const limit = this.#limit;
       const passed = (skipped ?? 0) + slice.records.length;
       const count =
-        skipped !== undefined && slice.countRest
+        skipped !== undefined && limit !== undefined && slice.countRest
           ? passed + (await slice.countRest(Math.max(limit - passed, 0)))
           : await collection.count({ ...query, limit }, context);
-      this.capped = count > this.#countLimit;
-      this.total = Math.min(count, this.#countLimit);
+      this.#long = count > this.#countLimit;
+      Object.assign(this, this.#stated(count));
       if (await this.#moveIntoRange(slice, () => collection.count(query, context), collection.hasKey))
         slice = await read();
     }
@@ -100,11 +107,16 @@ export class Pager {
     return slice.records;
   }
 
+  /** @internal Counts other records as it counts its own. */
+  async countOf(collection: Collection, selection: Selection, context: ModelContext): Promise<Count> {
+    return this.#stated(await collection.count({ ...selection, limit: this.#limit }, context));
+  }
+
   get links(): PageLink[] {
     const { page } = this;
     const slice = this.#slice;
     if (!slice) return [];
-    if (page !== undefined && !this.capped) return this.pages > 1 ? this.#numberedLinks(page) : [];
+    if (page !== undefined && !this.#long) return this.pages > 1 ? this.#numberedLinks(page) : [];
     const before = this.#keyset?.before;
     const hasPrevious = page !== 1;
     const hasNext = before === undefined ? slice.hasMore : before !== '';
@@ -118,6 +130,16 @@ export class Pager {
     ];
   }
 
+  /** Where counting stops. */
+  get #limit(): number | undefined {
+    return this.exact ? undefined : this.#countLimit + 1;
+  }
+
+  #stated(count: number): Count {
+    const capped = !this.exact && count > this.#countLimit;
+    return { total: capped ? this.#countLimit : count, capped };
+  }
+
   /** A page past the end becomes the last, and one that has reached the start becomes the first. */
   async #moveIntoRange(slice: Page, countAll: () => Promise<number>, hasKeyset: boolean): Promise<boolean> {
     if (this.#keyset?.before !== undefined && !slice.hasMore) {
@@ -126,11 +148,12 @@ export class Pager {
       return true;
     }
     if (slice.records.length > 0) return false;
-    if (this.capped && !hasKeyset) {
-      this.total = await countAll();
+    if (this.#long && !hasKeyset) {
+      if (this.capped) this.total = await countAll();
       this.capped = false;
+      this.#long = false;
     }
-    this.#keyset = this.capped ? { before: '' } : undefined;
+    this.#keyset = this.#long ? { before: '' } : undefined;
     this.page = this.pages;
     return true;
   }

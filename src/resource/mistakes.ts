@@ -1,5 +1,6 @@
 import type { Route } from '../http/route.ts';
 import { unknownField } from '../listing/shown-fields.ts';
+import { tabMistakes } from '../listing/tabs.ts';
 import type { Collection } from '../model/collection.ts';
 import { isToMany } from '../model/field.ts';
 import { namedFields } from '../model/field-selection.ts';
@@ -121,6 +122,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
     ...Object.keys(options.actions ?? {})
       .filter((name) => !actions.includes(name))
       .map((name) => `actions: ${collection.name} has no action "${name}".${didYouMean(name, actions)}`),
+    ...tabMistakes(optionsOf(options.list).tabs).map((text) => `list: tabs: ${text}`),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
     ...viaMistakes(resource, route),

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { Criteria, type CriteriaOptions } from '../../listing/criteria.ts';
 import { FILTER_GROUPS } from '../../listing/filters.ts';
 import { FIRST_PAGE, Pager, type PagerOptions } from '../../listing/pager.ts';
+import { withinTab } from '../../listing/tabs.ts';
 import { QueryError } from '../../model/errors.ts';
-import type { Query } from '../../model/query.ts';
+import type { Query, Selection } from '../../model/query.ts';
 import { parseSortKey } from '../../model/query-resolution.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { readEvent, type ViewPortEvents } from '../../stack/events.ts';
@@ -13,6 +14,7 @@ import type { CollectionViewOptions, MemberOptions } from './collection-view.ts'
 import type { Column } from './columns.ts';
 import { describeCriterion, type FilterSet, filterSets } from './filter-panel.ts';
 import { type ColumnOptions, Grid } from './grid.ts';
+import { TabBar } from './tab-bar.ts';
 
 /**
  * What an app can say about a list.
@@ -72,6 +74,8 @@ export class ListView<T = unknown> extends Grid<T> {
   filterSets: readonly FilterSet[] | undefined;
   /** Why the search or a filter was refused. The list then shows no records. */
   problem: string | undefined;
+  /** @internal */
+  tabBar: TabBar | undefined;
   readonly #options: ListViewOptions;
   #criteria: Criteria | undefined;
   #sort: Query['sort'];
@@ -95,6 +99,11 @@ export class ListView<T = unknown> extends Grid<T> {
       ...this.pager.events(),
       filters: readEvent(PANEL, () => (this.#panelOpen = true)),
     };
+  }
+
+  /** Its links stay in the tab, also where the address did not name it. */
+  override uriWith(changes: QueryChanges): string {
+    return super.uriWith(this.#options.tabs ? { tab: this.criteria.tabEvent(), ...changes } : changes);
   }
 
   /** How the list is sorted by this column, as `aria-sort` puts it. */
@@ -167,13 +176,18 @@ export class ListView<T = unknown> extends Grid<T> {
     let records: readonly ModelObject[] = [];
     const sort = criteria.sort === undefined ? query.sort : [criteria.sort];
     this.#sort = sort;
+    let matching: Selection | undefined;
+    criteria.settleTab();
     try {
-      records = await this.pager.fetch(this.collection, { ...(await criteria.narrow(query)), sort }, context);
+      matching = await criteria.matching(query);
+      records = await this.pager.fetch(this.collection, { ...withinTab(matching, criteria.tab), sort }, context);
     } catch (error) {
-      if (!(error instanceof QueryError && criteria.narrows)) throw error;
+      if (!(error instanceof QueryError && criteria.isFiltered)) throw error;
       this.problem = error.message;
       this.window.status = 400;
     }
+    if (criteria.tabs.length > 1)
+      this.tabBar = this.addChild('list_tabs', new TabBar(this, this.problem ? undefined : matching));
     if (this.#panelOpen || criteria.active.some(({ problem }) => problem))
       this.filterSets = await filterSets(criteria, context);
     const chips: Chip[] = [];

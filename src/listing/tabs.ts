@@ -1,0 +1,67 @@
+import type { Collection } from '../model/collection.ts';
+import type { ModelContext } from '../model/context.ts';
+import { readable } from '../model/field.ts';
+import type { Condition, GivenCondition, Selection, Where } from '../model/query.ts';
+import type { WindowContext } from '../stack/window.ts';
+
+/** Written as a method, so that options for one kind of record still pass for those of any. */
+type ConditionOf<T> = { of(c: WindowContext): GivenCondition<T> | false | undefined }['of'];
+
+export interface TabOptions<T = unknown> {
+  /** By default, its name in words. */
+  readonly label?: string | undefined;
+  /** Its records. A function that gives `false` or undefined keeps the tab from this caller. */
+  readonly where?: Where<T> | ConditionOf<T> | undefined;
+  /** `false` saves the query that counts its records. */
+  readonly count?: boolean | undefined;
+}
+
+export type TabsOption<T = unknown> = Readonly<Record<string, TabOptions<T>>>;
+
+/** A tab as one caller has it. */
+export interface Tab {
+  readonly name: string;
+  readonly label: string;
+  readonly condition: Condition | undefined;
+  readonly counted: boolean;
+}
+
+/** The tab that every list with tabs has. It narrows nothing. */
+export const ALL = 'all';
+
+/** Whether a condition names a field that the caller may not see. That a record is their own is no secret. */
+function revealsHidden(collection: Collection, condition: unknown, context: ModelContext, prefix = ''): boolean {
+  if (typeof condition !== 'object' || condition === null) return false;
+  return Object.entries(condition).some(([name, test]) => {
+    if (Array.isArray(condition) || name.startsWith('$')) return revealsHidden(collection, test, context, prefix);
+    const field = collection.path(prefix + name)?.field;
+    if (!field) return revealsHidden(collection, test, context, `${prefix}${name}.`);
+    if (!collection.visiblePath(prefix + name, context)) return context.user === undefined || test !== context.user.id;
+    return field.relation !== undefined && revealsHidden(field.relation.target, test, context);
+  });
+}
+
+/** The tabs that the caller has, in order. `all` comes first, unless the app has given it a place. */
+export function tabsFor(collection: Collection, tabs: TabsOption, context: WindowContext): Tab[] {
+  const entries = Object.entries(tabs);
+  if (!Object.hasOwn(tabs, ALL)) entries.unshift([ALL, {}]);
+  return entries.flatMap(([name, { label, where, count = true }]) => {
+    const condition: Condition | false | undefined = typeof where === 'function' ? where(context) : where;
+    if (condition === false || (where !== undefined && condition === undefined)) return [];
+    if (revealsHidden(collection, condition, context)) return [];
+    return { name, label: label ?? (name === ALL ? 'list.tab_all' : readable(name)), condition, counted: count };
+  });
+}
+
+export function withinTab(selection: Selection, tab: Tab | undefined): Selection {
+  if (tab?.condition === undefined) return selection;
+  return { ...selection, where: [...(selection.where ?? []), tab.condition] };
+}
+
+export function tabMistakes(tabs: TabsOption = {}): string[] {
+  return Object.entries(tabs).flatMap(([name, tab]) => {
+    if (name === '') return 'a tab needs a name.';
+    if (name === ALL) return tab.where === undefined ? [] : `"${ALL}" has every record, and takes no "where".`;
+    return tab.where === undefined ? `"${name}" needs a "where", such as { where: { status: 'open' } }.` : [];
+  });
+}
