@@ -1,3 +1,4 @@
+import { readable } from '../model/readable.ts';
 import type { ModelObject } from '../model/record.ts';
 import type { ViewPort } from '../stack/viewport.ts';
 import type { WindowContext } from '../stack/window.ts';
@@ -8,16 +9,21 @@ type PerRecord<V, R> = V | { give(record: R, context: WindowContext): V }['give'
 
 /** A link that is made anew for each record. */
 export interface ActionPrototype<R> {
-  /** Given as text, it is a message id or is shown as it is. */
-  readonly label: PerRecord<string | ViewPort, R>;
+  /** Given as text, it is a message id or is shown as it is. By default, its name made readable. */
+  readonly label?: PerRecord<string | ViewPort, R> | undefined;
   /** Where this gives null or undefined, the link is left out. */
-  readonly uri: PerRecord<string | null | undefined, R>;
+  readonly uri: PerRecord<string | URL | null | undefined, R>;
   readonly style?: LinkStyle | undefined;
   /**
    * Opens its screen over the page.
    * @example { label: 'Preview', uri: (book) => `/book/id/${book.segment}/view`, opens: 'panel' }
    */
   readonly opens?: Opening | undefined;
+  /**
+   * `post` makes it a button that sends a POST.
+   * @example { uri: (book) => `/book/id/${book.segment}/print`, method: 'post' }
+   */
+  readonly method?: 'get' | 'post' | undefined;
 }
 
 /** Prototypes by name. `false` takes away one that `crud` would add. */
@@ -34,7 +40,7 @@ export interface ActionLinkOptions<T = unknown> {
 
 interface PreparedLink<R> {
   readonly name: string;
-  readonly label: ActionPrototype<R>['label'];
+  readonly label: NonNullable<ActionPrototype<R>['label']>;
   readonly uri: ActionPrototype<R>['uri'];
   readonly link: Link;
 }
@@ -53,8 +59,8 @@ export class ActionLinks<R extends ModelObject | undefined> {
     for (const name of new Set([...(options.actionOrder ?? []), ...Object.keys(prototypes)])) {
       const prototype = Object.hasOwn(prototypes, name) && prototypes[name];
       if (!prototype) continue;
-      const { label, uri, opens, style = 'secondary' } = prototype;
-      const link = new Link({ label: '', uri: undefined, opens, style: plain ? undefined : style });
+      const { label = readable(name), uri, opens, method, style = 'secondary' } = prototype;
+      const link = new Link({ label: '', uri: undefined, opens, method, style: plain ? undefined : style });
       link.parent = owner;
       this.#entries.push({ name, uri, link, label: typeof label === 'string' ? this.#context.t(label) : label });
     }
@@ -70,7 +76,8 @@ export class ActionLinks<R extends ModelObject | undefined> {
     const links: Link[] = [];
     for (const { name, label, uri, link } of this.#entries) {
       if (this.#options.actionFilter?.(name, record, context) === false) continue;
-      const target = typeof uri === 'function' ? uri(record, context) : uri;
+      const given = typeof uri === 'function' ? uri(record, context) : uri;
+      const target = given instanceof URL ? given.href : given;
       if (typeof target === 'string')
         links.push(link.point(typeof label === 'function' ? label(record, context) : label, target));
     }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { ViewPort, type ViewPortOptions } from '../stack/viewport.ts';
 import { safeUri } from './safe-uri.ts';
 
@@ -14,6 +15,13 @@ export interface LinkOptions extends ViewPortOptions {
   readonly uri: string | undefined;
   readonly style?: LinkStyle | undefined;
   readonly opens?: Opening | undefined;
+  /** `post` makes it a button that sends a POST. */
+  readonly method?: 'get' | 'post' | undefined;
+}
+
+/** What a button sends as `once`. It differs each time that a page is drawn, so a double click can be told. */
+export function clickToken(): string {
+  return randomBytes(9).toString('base64url');
 }
 
 /** A link. With no URI, or one that could run code, it draws only its label. */
@@ -21,6 +29,8 @@ export class Link extends ViewPort {
   readonly style: LinkStyle | undefined;
   /** Undefined where it leads to a page. */
   readonly opens: Opening | undefined;
+  /** Only where it sends a POST: see `clickToken`. */
+  readonly once: string | undefined;
   #label: string | ViewPort = '';
   #uri: string | undefined;
 
@@ -28,6 +38,7 @@ export class Link extends ViewPort {
     super(options);
     this.style = options.style;
     this.opens = options.opens === 'page' ? undefined : options.opens;
+    this.once = options.method === 'post' ? clickToken() : undefined;
     this.point(options.label, options.uri);
   }
 
