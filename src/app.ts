@@ -13,6 +13,7 @@ import { Runtime } from './http/runtime.ts';
 import { securityHeaders } from './http/security-headers.ts';
 import { addRoutes } from './http/serve.ts';
 import { settleConnections } from './orm/settling.ts';
+import { reportIdleOptions } from './resource/idle/report.ts';
 import { siteSearch } from './search/plugin.ts';
 import { builtInWidgets } from './skin/package-root.ts';
 
@@ -41,6 +42,7 @@ export async function createApp(options: AppOptions): Promise<Hono> {
   const unknown = unknownOptions(options);
   if (unknown.length > 0) throw new Error(unknown.join('\n'));
   const runtime = build();
+  reportIdleOptions(runtime);
   const { hono, locales, orm } = runtime;
   // These are imported on demand, so that production never loads them.
   const hasTools = runtime.development && options.developmentTools !== false;

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { lacksPackage } from './assets.ts';
 import type { Trace } from './compile-layout.ts';
+import { ownSources } from './own-sources.ts';
 import { Skin } from './skin.ts';
 import { findPackageSkin, resolveSkinChain, type SkinFolder, type SkinHome, skinsIn } from './skin-chain.ts';
 import { WidgetPath } from './widget-path.ts';
@@ -59,6 +60,11 @@ export class Skins {
       skin.catch(() => loaded.delete(name));
     }
     return skin;
+  }
+
+  /** @internal The text of the layouts and widgets that these skins add to the built-in ones. */
+  ownSources(names: readonly string[]): string[] {
+    return ownSources(names, this.home);
   }
 
   /** @internal Makes `get` read layouts, `.conf` files and assets afresh. Node keeps the widgets that it has imported. */

@@ -31,7 +31,11 @@ async function checkApp(entry: AppEntry, report: Report): Promise<AppOptions | u
     options = app.options;
     const { unknownOptions } = await import('../../http/options.ts');
     for (const reason of unknownOptions(options)) report(new SkinError(reason, { file: entry.file }));
-    app.build();
+    const { idleOptions } = await import('../../resource/idle/report.ts');
+    for (const { message, doubtful } of idleOptions(app.build())) {
+      if (doubtful) console.error(`Warning: ${message}`);
+      else report(new SkinError(message, { file: entry.file }));
+    }
   } catch (error) {
     reportThrown(error, entry, report);
   }

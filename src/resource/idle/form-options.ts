@@ -1,0 +1,38 @@
+import { isToMany } from '../../model/field.ts';
+import type { InputOptions, NestedFormOptions } from '../../viewports/form/options.ts';
+import type { FormScreen } from '../options.ts';
+import { ANY_SCREEN, FIELD_ON_SCREEN, SELECTION } from './screen-options.ts';
+import { ANY, only, RELATIONS, type Uses } from './uses.ts';
+
+export const FORM: Uses<FormScreen> = {
+  ...ANY_SCREEN,
+  ...SELECTION,
+  okLabel: ANY,
+  opens: ANY,
+  preset: ANY,
+};
+
+export const NESTED_FORM: Uses<NestedFormOptions> = {
+  ...SELECTION,
+  blankRows: only('to-many relations', isToMany),
+};
+
+/** What a form says of a field. */
+export const INPUT: Uses<InputOptions> = {
+  ...FIELD_ON_SCREEN,
+  help: ANY,
+  placeholder: only('fields that are typed', ({ type }) => !/^(boolean|choice|file)$/.test(type.control ?? '')),
+  autocomplete: ANY,
+  attributes: ANY,
+  fieldAttributes: ANY,
+  readOnly: ANY,
+  confirm: only('passwords', ({ type }) => type.control === 'password'),
+  control: only('enums and relations', ({ relation, type }) => relation !== undefined || type.control === 'choice'),
+  optionLabel: RELATIONS,
+  translateOptions: RELATIONS,
+  optionOrder: RELATIONS,
+  where: RELATIONS,
+  maxOptions: RELATIONS,
+  newLink: RELATIONS,
+  nested: RELATIONS,
+};

@@ -1,0 +1,41 @@
+import type { FieldOptions, LinkOptions, NestedOptions } from '../../model/field.ts';
+import { ANY, MANY_TO_MANY, only, RELATIONS, type Uses } from './uses.ts';
+
+/** What the model says of a field. */
+export const MODEL_FIELD: Uses<FieldOptions> = {
+  type: ANY,
+  label: ANY,
+  labelFor: ANY,
+  help: ANY,
+  schema: ANY,
+  check: ANY,
+  hidden: ANY,
+  readOnly: ANY,
+  required: ANY,
+  choices: ANY,
+  ignoreIfEmpty: ANY,
+  nullIfEmpty: ANY,
+  onCreate: ANY,
+  onUpdate: ANY,
+  get: ANY,
+  set: ANY,
+  optionLabel: RELATIONS,
+  translateOptions: RELATIONS,
+  optionOrder: RELATIONS,
+  where: RELATIONS,
+  allowNew: RELATIONS,
+  nested: RELATIONS,
+  addOnly: MANY_TO_MANY,
+  link: MANY_TO_MANY,
+  folder: only('the types "file" and "image"', ({ type }) => type.storage === 'file'),
+  hash: only('text, such as a password', ({ relation }) => !relation),
+};
+
+export const MODEL_NESTED: Uses<NestedOptions> = {
+  fields: ANY,
+  blankRows: ANY,
+  maxNew: ANY,
+  deleteWhenEmpty: only('to-one relations', ({ relation }) => relation?.kind.endsWith('ToOne') === true),
+};
+
+export const MODEL_LINK: Uses<LinkOptions> = { values: ANY, fields: ANY };
