@@ -12,6 +12,8 @@ export function ownSources(names: readonly string[], home: SkinHome): string[] {
     const own = links.filter(({ folder }) => dirname(folder) !== builtInSkins);
     return [...own.map(({ folder }) => join(folder, 'layout')), ...widgetSearchPath];
   });
-  const files = [...new Set(folders)].flatMap((folder) => (folder === builtInWidgets ? [] : [...fileTree(folder).values()]));
+  const files = [...new Set(folders)].flatMap((folder) =>
+    folder === builtInWidgets ? [] : [...fileTree(folder).values()],
+  );
   return files.map((file) => readFileSync(file, 'utf8'));
 }

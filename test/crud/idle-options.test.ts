@@ -43,7 +43,11 @@ test('a misspelt option stops development, and is a warning elsewhere', async ()
 });
 
 test('an option that does nothing for its field is named', async () => {
-  const fieldOptions = { name: { control: 'radio' }, size: { control: 'radio', maxOptions: 3 }, shelf: { maxOptions: 3 } };
+  const fieldOptions = {
+    name: { control: 'radio' },
+    size: { control: 'radio', maxOptions: 3 },
+    shelf: { maxOptions: 3 },
+  };
   assert.deepEqual(await ofJar({ update: { fieldOptions } }), [
     '/jar: update.fieldOptions.name: "control" does nothing for a field of type string. It is for enums and relations.',
     '/jar: update.fieldOptions.size: "maxOptions" does nothing for a field of type enum. It is for relations.',

@@ -65,7 +65,12 @@ export function checkScreens(findings: Findings, { collection, options }: Resour
   }
   check('form', options.form ?? {}, [FORM, INPUT], collection);
   for (const name of ['create', 'update', 'delete', 'deleteAll'] as const) {
-    check(name, optionsOf(options[name]), [FORM, INPUT], collection.actions[name]?.editsRecord ? collection : undefined);
+    check(
+      name,
+      optionsOf(options[name]),
+      [FORM, INPUT],
+      collection.actions[name]?.editsRecord ? collection : undefined,
+    );
   }
   for (const [name, setting] of Object.entries(options.actions ?? {})) {
     check(`actions.${name}`, optionsOf(setting), [FORM, INPUT], undefined);

@@ -37,7 +37,13 @@ export const VALUE: Uses<ValueOptions> = { ...FIELD_ON_SCREEN, uri: ANY, attribu
 
 export const ACTION_LINKS: Uses<ActionLinkOptions> = { memberActions: ANY, actionOrder: ANY, actionFilter: ANY };
 
-export const ACTION_LINK: Uses<ActionPrototype<unknown>> = { label: ANY, uri: ANY, style: ANY, opens: ANY };
+export const ACTION_LINK: Uses<ActionPrototype<unknown>> = {
+  label: ANY,
+  uri: ANY,
+  style: ANY,
+  opens: ANY,
+  method: ANY,
+};
 
 export const VIEW: Uses<ViewScreen> = { ...ANY_SCREEN, ...SELECTION, ...ACTION_LINKS, related: ANY };
 
