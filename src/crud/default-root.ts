@@ -20,7 +20,10 @@ export function segmentsOf(names: readonly string[], reserved: readonly string[]
   );
 }
 
-/** A home page, and a CRUD controller for each collection at its name in snake case. `lists` has the columns of some. */
+/**
+ * A home page, and a CRUD controller for each collection at its name in snake case.
+ * `lists` has the columns of some. With it, every list has the column chooser's button.
+ */
 export function defaultRoot(
   { model, title = 'Viewstack', plugins = [] }: AppOptions,
   lists?: ReadonlyMap<string, readonly string[]>,
@@ -29,7 +32,8 @@ export function defaultRoot(
   const segments = segmentsOf(Object.keys(model), reservedPaths(plugins));
   const children = Object.entries(model).map(([name, collection]) => {
     const fields = lists?.get(name);
-    return [segments.get(name), crud(collection, fields ? { list: { fields } } : {})];
+    const list = fields ? { fields, choosable: [] } : { choosable: true };
+    return [segments.get(name), crud(collection, lists ? { list } : {})];
   });
   return controller({
     base: (c) => c.pushViewport(SiteLayout, { title }),

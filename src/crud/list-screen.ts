@@ -4,6 +4,7 @@ import type { Resource } from '../resource/resource.ts';
 import { queryPairs, withQuery } from '../stack/window.ts';
 import type { ValueOptions } from '../viewports/field-view.ts';
 import { ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
+import { CrudOffer } from './crud-offer.ts';
 import type { ResourceLinks } from './links.ts';
 
 function looksAtRecord(field: ValueOptions | undefined): boolean {
@@ -20,6 +21,13 @@ function rowsDecide({ collection, options }: Resource): boolean {
     Object.keys(customActions).length > 0 ||
     Object.values(own.access?.actions ?? {}).some((rule) => typeof rule === 'function')
   );
+}
+
+/** A column that people add shows them no more than the record's page or the export does. */
+function shownElsewhere(c: Context, { route, resource }: ResourceLinks): string[] {
+  const offer = new CrudOffer(c, route, resource);
+  const names = [...offer.fields('view'), ...offer.fields('export')];
+  return names.filter((name) => resource.collection.path(name)?.field.type.control !== 'hidden');
 }
 
 /** The options of a controller's list, for its own page or for a record's related list. */
@@ -60,6 +68,7 @@ export function pushList(c: Context, links: ResourceLinks): void {
       ...links.collectionActions(),
       ...collectionActions,
     },
+    shownElsewhere: () => shownElsewhere(c, links),
     bulkActions: links.bulkActions(),
   });
 }

@@ -41,6 +41,7 @@ function relatedList(
     filters: false,
     searchForm: undefined,
     tabs: undefined,
+    choosable: false,
     ...own,
   };
 }

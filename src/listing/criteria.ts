@@ -29,6 +29,14 @@ export interface CriteriaOptions<T = unknown> {
    * });
    */
   readonly tabs?: TabsOption<T> | undefined;
+  /**
+   * The columns that people may add. `true` is all that the record's page or the export shows them, which is the
+   * default if there are no `fields`. `false` turns the column chooser off.
+   *
+   * @example
+   * crud(model.Book, { list: { fields: ['title', 'price'], choosable: ['isbn', 'author.hometown'] } });
+   */
+  readonly choosable?: readonly FieldPath<T>[] | boolean | undefined;
   readonly fields?: readonly FieldPath<T>[] | undefined;
   readonly exclude?: readonly FieldPath<T>[] | undefined;
 }
@@ -90,11 +98,17 @@ export class Criteria {
     return this.search !== '' || this.active.length > 0;
   }
 
+  /** @internal The columns that the app has named, which may be paths through relations. */
+  get namedColumns(): readonly string[] {
+    const { fields = [], choosable } = this.#options;
+    return typeof choosable === 'object' ? [...fields, ...choosable] : fields;
+  }
+
   /** @internal */
   get filterPaths(): ResolvedPath[] {
-    const { filters, fields = [] } = this.#options;
+    const { filters } = this.#options;
     if (filters === false) return [];
-    const names = filters ?? new Set([...fields, ...this.#collection.allFields.keys()]);
+    const names = filters ?? new Set([...this.namedColumns, ...this.#collection.allFields.keys()]);
     return [...names].flatMap((name) => this.#offered(name, filters) ?? []);
   }
 
@@ -177,10 +191,8 @@ export class Criteria {
   /** The path, if the caller may see it and `allowed` (by default, the columns and own fields) has it. */
   #offered(name: string, allowed: readonly string[] | false | undefined): ResolvedPath | undefined {
     if (allowed === false || (allowed && !allowed.includes(name))) return undefined;
-    const { fields, exclude } = this.#options;
-    if (!allowed && (exclude?.includes(name) || !(this.#collection.allFields.has(name) || fields?.includes(name)))) {
-      return undefined;
-    }
+    if (!allowed && this.#options.exclude?.includes(name)) return undefined;
+    if (!allowed && !this.#collection.allFields.has(name) && !this.namedColumns.includes(name)) return undefined;
     return this.#collection.visiblePath(name, this.#context);
   }
 

@@ -1,7 +1,7 @@
 import type { ModelContext } from './context.ts';
 import type { Field } from './field.ts';
 import type { Condition, FreeFor, Operator, Page, ResolvedPath } from './query.ts';
-import type { FileContent, Key } from './record.ts';
+import type { FileContent, Key, Reference } from './record.ts';
 
 /** A `Selection` whose field names have been checked. `where` includes the caller's row scope. */
 export interface SourceSelection {
@@ -25,6 +25,14 @@ export interface SourceQuery extends SourceSelection {
   readonly before: string | undefined;
 }
 
+/** The first `limit` records, in the order `sort`, that a to-many relation reaches from each of some records. */
+export interface FirstRelatedQuery {
+  readonly keys: readonly Key[];
+  readonly path: ResolvedPath;
+  readonly sort: SourceQuery['sort'];
+  readonly limit: number;
+}
+
 /**
  * Where a collection's records are read from.
  *
@@ -35,6 +43,8 @@ export interface Source {
   list(query: SourceQuery, context: ModelContext): Promise<Page>;
   /** Stops counting at `limit`. */
   count(selection: SourceSelection, context: ModelContext, limit: number | undefined): Promise<number>;
+  /** By the segment of each record that has any. Only a source with to-many relations needs it. */
+  firstRelated?(query: FirstRelatedQuery, context: ModelContext): Promise<Map<string, Reference[]>>;
   /** The bytes in a blob field of the one record selected. */
   readFile(selection: SourceSelection, field: Field, context: ModelContext): Promise<FileContent | undefined>;
 }

@@ -1,6 +1,5 @@
 import type { Route } from '../http/route.ts';
 import { unknownField } from '../listing/shown-fields.ts';
-import { tabMistakes } from '../listing/tabs.ts';
 import type { Collection } from '../model/collection.ts';
 import { isToMany } from '../model/field.ts';
 import { namedFields } from '../model/field-selection.ts';
@@ -9,6 +8,7 @@ import { didYouMean } from '../stack/did-you-mean.ts';
 import type { NestedFormOptions } from '../viewports/form/options.ts';
 import { OPENINGS } from '../viewports/link.ts';
 import { formOptions } from './forms.ts';
+import { listMistakes } from './list-mistakes.ts';
 import { type CrudOptions, optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
 
@@ -45,7 +45,7 @@ function fieldsByScreen({ collection, options }: Resource): Record<string, reado
   const list = optionsOf(options.list);
   const view = optionsOf(options.view);
   const sorted = (list.sort ?? []).map((key) => parseSortKey(collection, key).name);
-  const lists = [list.search, list.filters, list.sortable, list.read].flatMap((names) =>
+  const lists = [list.search, list.filters, list.sortable, list.choosable, list.read].flatMap((names) =>
     typeof names === 'object' ? names : [],
   );
   return {
@@ -122,7 +122,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
     ...Object.keys(options.actions ?? {})
       .filter((name) => !actions.includes(name))
       .map((name) => `actions: ${collection.name} has no action "${name}".${didYouMean(name, actions)}`),
-    ...tabMistakes(optionsOf(options.list).tabs).map((text) => `list: tabs: ${text}`),
+    ...listMistakes(collection, optionsOf(options.list)).map((text) => `list: ${text}`),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
     ...viaMistakes(resource, route),

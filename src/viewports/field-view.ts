@@ -1,7 +1,7 @@
 import { pathLabel } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
 import type { Field } from '../model/field.ts';
-import { type Attributes, type FieldScreenOptions, type FieldSelection, optionsFor } from '../model/field-selection.ts';
+import type { Attributes, FieldScreenOptions, FieldSelection } from '../model/field-selection.ts';
 import type { Locale } from '../model/locale/locale.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
@@ -19,6 +19,11 @@ export interface ValueOptions<T = unknown> extends FieldScreenOptions<ViewPortCl
    * @example (book) => ({ class: book.values.stock === 0 && 'sold-out' })
    */
   readonly attributes?: Attributes | AttributesOf<T>;
+  /**
+   * A to-many relation shows the labels of this many records, as links, in place of its count. At most 20.
+   * @example crud(model.Book, { list: { fields: ['title', 'genres'], fieldOptions: { genres: { labels: 3 } } } });
+   */
+  readonly labels?: number;
 }
 
 /** Written as a method, so that options for one kind of record still pass for those of any. */
@@ -119,13 +124,6 @@ export class FieldView extends ViewPort {
   #ownLayouts(ofType: readonly string[]): string | readonly string[] {
     return this.constructor === FieldView ? ofType : joinLayouts(this.layout, ofType);
   }
-}
-
-/** The viewport for one field, as chosen by the field's name, else its type, else a parent type. */
-export function createFieldView(selection: ValueSelection, options: FieldViewOptions): FieldView {
-  if (!selection.fieldOptions && !selection.typeOptions) return new FieldView(options);
-  const { viewport = FieldView, ...own } = optionsFor(selection, options.path.path, options.path.field);
-  return new viewport({ ...options, ...own, linksRecord: options.linksRecord && !own.uri });
 }
 
 const joined = new Map<string, readonly string[]>();

@@ -6,8 +6,8 @@ import type { ModelObject } from '../model/record.ts';
 import type { FocusStack } from '../stack/focus-stack.ts';
 import { type ActionLinkOptions, ActionLinks } from './action-links.ts';
 import { type Container, intoContainers } from './containers.ts';
-import type { FieldView } from './field-view.ts';
-import { createFieldView, type ValueSelection } from './field-view.ts';
+import { createFieldView } from './create-field-view.ts';
+import type { FieldView, ValueSelection } from './field-view.ts';
 import { Screen, type ScreenOptions } from './screen.ts';
 
 /** What an app can say about a record's page. */
@@ -58,7 +58,8 @@ export class ObjectView<T = unknown> extends Screen {
     const { collection, context } = this;
     this.#paths = shownPaths(collection, this.#options, context, () => defaultFields(collection, context));
     for (const [index, path] of this.#paths.entries()) {
-      this.#fields.set(path.path, this.addChild(`field${index}`, createFieldView(this.#options, { collection, path })));
+      const view = createFieldView(this.#options, { collection, path }, () => [this.record]);
+      this.#fields.set(path.path, this.addChild(`field${index}`, view));
     }
   }
 

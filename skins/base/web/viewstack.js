@@ -28,9 +28,9 @@ function ownerOf(name) {
 
 /** A list's links know the other lists only as they were when it was drawn. The address bar knows them as they are. */
 function merged(list, params) {
-  // A blank input says nothing, but a blank `before` is the last page.
+  // A blank input says nothing, but a blank `before` is the last page, and blank `columns` are the usual ones.
   const own = [...params].filter(
-    ([name, value]) => ownerOf(name) === list && (value.trim() !== '' || /(^|:)before$/.test(name)),
+    ([name, value]) => ownerOf(name) === list && (value.trim() !== '' || /(^|:)(before|columns)$/.test(name)),
   );
   const others = [...new URLSearchParams(location.search)].filter(([name]) => ownerOf(name) !== list);
   const query = String(new URLSearchParams([...others, ...own])).replaceAll('%3A', ':');

@@ -3,12 +3,13 @@ import type { ModelContext } from '../../model/context.ts';
 import { QueryError } from '../../model/errors.ts';
 import type { Field } from '../../model/field.ts';
 import type { Page } from '../../model/query.ts';
-import type { FileContent, ModelObject } from '../../model/record.ts';
-import type { Source, SourceQuery, SourceSelection } from '../../model/source.ts';
+import type { FileContent, ModelObject, Reference } from '../../model/record.ts';
+import type { FirstRelatedQuery, Source, SourceQuery, SourceSelection } from '../../model/source.ts';
 import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { converted } from '../dialects/operand.ts';
 import { execute } from './execute.ts';
+import { firstRelated } from './first-related.ts';
 import { formatCursor, parseCursor } from './keyset.ts';
 import { type ListPlan, type ListShape, planList } from './list-plan.ts';
 import { integerKey, operandOf } from './operand.ts';
@@ -117,6 +118,10 @@ class OrmSource implements Source {
   async count(selection: SourceSelection, context: ModelContext, limit: number | undefined): Promise<number> {
     const reading = new Reading(this.#binding, context);
     return this.#count(reading, selection, selectionTerms(this.#binding, reading, selection), limit);
+  }
+
+  firstRelated(query: FirstRelatedQuery, context: ModelContext): Promise<Map<string, Reference[]>> {
+    return firstRelated(this.#binding, new Reading(this.#binding, context), query);
   }
 
   async readFile(selection: SourceSelection, field: Field, context: ModelContext): Promise<FileContent | undefined> {

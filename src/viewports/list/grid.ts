@@ -2,8 +2,8 @@ import { defaultColumns } from '../../listing/default-columns.ts';
 import { shownPaths } from '../../listing/shown-fields.ts';
 import type { ResolvedPath } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
-import type { AttributesOf, FieldView } from '../field-view.ts';
-import { createFieldView, type ValueSelection } from '../field-view.ts';
+import { createFieldView } from '../create-field-view.ts';
+import type { AttributesOf, FieldView, ValueSelection } from '../field-view.ts';
 import { CollectionView, type CollectionViewOptions } from './collection-view.ts';
 import { type Column, LabelView, linkingPaths } from './columns.ts';
 
@@ -35,18 +35,15 @@ export class Grid<T = unknown> extends CollectionView<T> {
   override prepare(): void {
     const { collection, context } = this;
     const options = this.#options;
-    this.paths = shownPaths(collection, options, context, () => defaultColumns(collection, context));
+    this.paths = this.columnPaths();
     const uri = (record: ModelObject): string | undefined => this.recordUri(record);
     const labelIsComputed = !options.fields && typeof collection.labelFor(context) === 'function';
     const linking = labelIsComputed || !collection.hasKey ? [] : linkingPaths(collection, this.paths, context);
-    const views: FieldView[] = this.paths.map((path) =>
-      createFieldView(options, {
-        collection,
-        path,
-        compact: true,
-        ...(linking.includes(path) && { uri, linksRecord: true }),
-      }),
-    );
+    const records = (): readonly ModelObject[] => this.records;
+    const views: FieldView[] = this.paths.map((path) => {
+      const link = linking.includes(path) && { uri, linksRecord: true };
+      return createFieldView(options, { collection, path, compact: true, ...link }, records);
+    });
     if (linking.length === 0 && collection.hasKey) {
       const label = context.locale.collectionLabel(collection, 'singular');
       views.unshift(new LabelView({ collection, compact: true, uri, label }));
@@ -55,6 +52,12 @@ export class Grid<T = unknown> extends CollectionView<T> {
       this.addChild(`column${index}`, view);
       return { name: view.path.path, label: view.label, numeric: view.field.type.numeric, view };
     });
+  }
+
+  /** @internal */
+  protected columnPaths(): readonly ResolvedPath[] {
+    const { collection, context } = this;
+    return shownPaths(collection, this.#options, context, () => defaultColumns(collection, context));
   }
 
   protected override fieldsToRead(): string[] {

@@ -4,13 +4,14 @@ import { FILTER_GROUPS } from '../../listing/filters.ts';
 import { FIRST_PAGE, Pager, type PagerOptions } from '../../listing/pager.ts';
 import { withinTab } from '../../listing/tabs.ts';
 import { QueryError } from '../../model/errors.ts';
-import type { Query, Selection } from '../../model/query.ts';
+import type { Query, ResolvedPath, Selection } from '../../model/query.ts';
 import { parseSortKey } from '../../model/query-resolution.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { readEvent, type ViewPortEvents } from '../../stack/events.ts';
 import { type QueryChanges, queryPairs } from '../../stack/window.ts';
 import type { Opening } from '../link.ts';
 import type { CollectionViewOptions, MemberOptions } from './collection-view.ts';
+import { ColumnChoice, ColumnChooser } from './column-chooser.ts';
 import type { Column } from './columns.ts';
 import { describeCriterion, type FilterSet, filterSets } from './filter-panel.ts';
 import { type ColumnOptions, Grid } from './grid.ts';
@@ -38,6 +39,8 @@ export interface BulkLink {
 
 export interface ListViewOptions<T = unknown> extends ListOptions<T>, Omit<CollectionViewOptions<T>, 'limit'> {
   readonly bulkActions?: readonly BulkLink[] | undefined;
+  /** @internal The fields that the caller is shown on the controller's other screens. */
+  readonly shownElsewhere?: (() => readonly string[]) | undefined;
 }
 
 export interface Chip {
@@ -76,6 +79,10 @@ export class ListView<T = unknown> extends Grid<T> {
   problem: string | undefined;
   /** @internal */
   tabBar: TabBar | undefined;
+  /** @internal */
+  columnChoice: ColumnChoice | undefined;
+  /** @internal */
+  columnChooser: ColumnChooser | undefined;
   readonly #options: ListViewOptions;
   #criteria: Criteria | undefined;
   #sort: Query['sort'];
@@ -97,6 +104,7 @@ export class ListView<T = unknown> extends Grid<T> {
     return {
       ...this.criteria.events(),
       ...this.pager.events(),
+      ...this.columnChoice?.events(),
       filters: readEvent(PANEL, () => (this.#panelOpen = true)),
     };
   }
@@ -154,7 +162,7 @@ export class ListView<T = unknown> extends Grid<T> {
 
   /** What the search box's form must send along, so that the rest of the page stays as it is. */
   get searchState(): HiddenValue[] {
-    return this.#stateWith({ ...FIRST_PAGE, q: undefined });
+    return this.stateWith({ ...FIRST_PAGE, q: undefined });
   }
 
   /** The same for the filter panel's form, which also carries the filters that it has no input for. */
@@ -163,12 +171,24 @@ export class ListView<T = unknown> extends Grid<T> {
     const others = this.criteria.active.flatMap(({ event, texts }) =>
       (offered.has(event) ? texts.slice(0, -1) : texts).map((value) => ({ name: this.eventId(event), value })),
     );
-    return [...this.#stateWith({ ...FIRST_PAGE, ...NO_FILTERS, filters: undefined }), ...others];
+    return [...this.stateWith({ ...FIRST_PAGE, ...NO_FILTERS, filters: undefined }), ...others];
   }
 
   /** What a bulk action needs beside the ticked keys. */
   get bulkState(): HiddenValue[] {
     return hiddenValues(queryPairs({ ...this.criteria.toEvents(), return_to: this.window.uri }));
+  }
+
+  /** @internal The hidden controls with which a form leads to `uriWith(changes)`. */
+  stateWith(changes: QueryChanges): HiddenValue[] {
+    return hiddenValues(new URLSearchParams(this.uriWith(changes).slice(this.window.path.length)));
+  }
+
+  /** @internal */
+  protected override columnPaths(): readonly ResolvedPath[] {
+    if (this.#options.choosable === false) return super.columnPaths();
+    this.columnChoice = new ColumnChoice(this, this.#options, super.columnPaths());
+    return this.columnChoice.paths;
   }
 
   protected override async fetch(query: Query): Promise<readonly ModelObject[]> {
@@ -188,6 +208,8 @@ export class ListView<T = unknown> extends Grid<T> {
     }
     if (criteria.tabs.length > 1)
       this.tabBar = this.addChild('list_tabs', new TabBar(this, this.problem ? undefined : matching));
+    if (this.columnChoice?.isOpen)
+      this.columnChooser = this.addChild('list_columns', new ColumnChooser(this, this.#options, this.columnChoice));
     if (this.#panelOpen || criteria.active.some(({ problem }) => problem))
       this.filterSets = await filterSets(criteria, context);
     const chips: Chip[] = [];
@@ -197,9 +219,5 @@ export class ListView<T = unknown> extends Grid<T> {
     }
     this.chips = chips;
     return records;
-  }
-
-  #stateWith(changes: QueryChanges): HiddenValue[] {
-    return hiddenValues(new URLSearchParams(this.uriWith(changes).slice(this.window.path.length)));
   }
 }
