@@ -50,7 +50,7 @@ function pathTerms(
 }
 
 /** The asked order, then what breaks ties: the key, or with no key the other fields that are read. */
-export function orderTerms(projection: Projection, { sort, paths }: SourceQuery): OrderTerm[] {
+export function orderTerms(projection: Projection, { sort, paths }: Pick<SourceQuery, 'sort' | 'paths'>): OrderTerm[] {
   const { root } = projection;
   // The key goes the way of the last term, so that one pass over an index gives both.
   const descending = sort.at(-1)?.descending ?? false;

@@ -18,6 +18,7 @@ export const LIST: Uses<ListScreen> = {
   sortable: ANY,
   searchForm: ANY,
   tabs: ANY,
+  choosable: ANY,
   perPage: ANY,
   countLimit: ANY,
 };

@@ -1,9 +1,10 @@
+import { isToMany } from '../../model/field.ts';
 import type { AnySelection, ContainerOptions, FieldScreenOptions } from '../../model/field-selection.ts';
 import type { ActionLinkOptions, ActionPrototype } from '../../viewports/action-links.ts';
 import type { ValueOptions } from '../../viewports/field-view.ts';
 import type { ScreenOptions } from '../../viewports/screen.ts';
 import type { ExportScreen, ViewScreen } from '../options.ts';
-import { ANY, type Uses } from './uses.ts';
+import { ANY, only, type Uses } from './uses.ts';
 
 export const ANY_SCREEN: Uses<ScreenOptions & { viewport: unknown }> = {
   name: ANY,
@@ -33,7 +34,12 @@ export const FIELD_ON_SCREEN: Uses<FieldScreenOptions<unknown>> = {
 };
 
 /** What a list or a record's page says of a field. */
-export const VALUE: Uses<ValueOptions> = { ...FIELD_ON_SCREEN, uri: ANY, attributes: ANY };
+export const VALUE: Uses<ValueOptions> = {
+  ...FIELD_ON_SCREEN,
+  uri: ANY,
+  attributes: ANY,
+  labels: only('to-many relations', isToMany),
+};
 
 export const ACTION_LINKS: Uses<ActionLinkOptions> = { memberActions: ANY, actionOrder: ANY, actionFilter: ANY };
 
