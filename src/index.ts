@@ -1,6 +1,7 @@
 export * from './api/index.ts';
 export { createApp } from './app.ts';
 export * from './crud/index.ts';
+export * from './dashboard/index.ts';
 export * from './http/index.ts';
 export * from './model/index.ts';
 export * from './model/types/index.ts';

@@ -129,6 +129,11 @@ export class ViewPort {
   /** Fetches what it will show. Runs after events, and only if it will be drawn. */
   load(): void | Promise<void> {}
 
+  /** @internal A child or a tangent could not be prepared or loaded. Unless it is dealt with here, the page fails. */
+  partFailed(error: unknown): void {
+    throw error;
+  }
+
   /** The name that a link or a form control gives to one of its events. */
   eventId(event: string): string {
     return this.inFocus ? event : `${this.location}:${event}`;

@@ -65,7 +65,12 @@ export async function eachInTurn(viewports: readonly ViewPort[], step: 'prepare'
     const pending = viewport[step]();
     if (pending) await pending;
     // Read only now, because the step may have added children.
-    if (viewport.hasParts) await eachInTurn(viewport.parts, step);
+    if (!viewport.hasParts) continue;
+    try {
+      await eachInTurn(viewport.parts, step);
+    } catch (error) {
+      viewport.partFailed(error);
+    }
   }
 }
 

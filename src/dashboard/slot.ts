@@ -1,0 +1,54 @@
+import { inspect } from 'node:util';
+import { refusalOf } from '../http/http-error.ts';
+import { ViewPort } from '../stack/viewport.ts';
+import { Screen } from '../viewports/screen.ts';
+import { Figure } from './figure.ts';
+import { Tile } from './tile.ts';
+
+/** What a dashboard shows in place of a tile that has failed. */
+export interface TileFailure {
+  readonly heading: string | undefined;
+  readonly message: string;
+  /** The stack trace, in development. */
+  readonly detail: string | undefined;
+}
+
+/** Holds one tile of a dashboard, and keeps its failure from the others. */
+export class TileSlot extends ViewPort {
+  readonly tile: ViewPort;
+  failure: TileFailure | undefined;
+  /** Its code has found that the caller may not have it. */
+  isRefused = false;
+
+  constructor(tile: ViewPort) {
+    super();
+    this.tile = this.addChild('tile', tile);
+  }
+
+  /** Whether the tile draws a card of its own. */
+  get hasCard(): boolean {
+    return this.tile instanceof Tile;
+  }
+
+  get size(): 'small' | 'medium' | 'wide' {
+    if (this.tile instanceof Figure) return 'small';
+    return this.tile instanceof Tile && this.tile.isWide ? 'wide' : 'medium';
+  }
+
+  override partFailed(error: unknown): void {
+    const { context: c, tile } = this;
+    const { status, message } = refusalOf(error);
+    // A tile that could not be prepared gets no events, and is not loaded.
+    this.hasParts = false;
+    this.isRefused = status === 403;
+    if (this.isRefused) return;
+    c.app.observer?.failed(error);
+    c.log.error({ err: error, path: this.window.path, tile: this.location }, 'tile failed');
+    const title = tile instanceof Screen ? tile.title : undefined;
+    this.failure = {
+      heading: title && c.t(title),
+      message: message || c.t('dashboard.failed'),
+      detail: c.app.development && status >= 500 ? inspect(error) : undefined,
+    };
+  }
+}
