@@ -7,6 +7,7 @@ import type { Flash } from '../viewports/context.ts';
 import type { Context } from './context.ts';
 import type { Children, Controller } from './controller.ts';
 import type { CrudScreen } from './crud-screen.ts';
+import type { Observer } from './observer.ts';
 import type { AppOptions } from './options.ts';
 import type { Places } from './places.ts';
 import type { Route } from './route.ts';
@@ -28,6 +29,8 @@ export interface App {
   readonly messages: Messages | undefined;
   /** @internal */
   readonly root: Route;
+  /** @internal */
+  readonly observer: Observer | undefined;
   /** @internal */
   readonly hono: Hono;
 }
