@@ -81,7 +81,8 @@ export function inputSchema(offer: Offer, block: BlockPlan, stored: boolean): Sc
     const clears = !isToMany(field) && !field.required;
     return [field.name, described(offer, field, clears ? orNull(schema) : schema)];
   };
-  const required = plans.filter(({ field }) => !stored && field.required && !field.hasDefault && !field.subtypes);
+  const always = plans.filter(({ field }) => !field.subtypes && !field.options.when);
+  const required = always.filter(({ field }) => !stored && field.required && !field.hasDefault);
   return object(
     plans.map(member),
     required.map(({ field }) => field.name),

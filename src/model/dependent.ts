@@ -121,7 +121,9 @@ export class Judge {
       const wanted = relation ? 'a condition' : 'an array of values';
       throw new TypeError(`${field.owner}.${field.name}: "choicesFor" must give ${wanted}, and must not be async.`);
     }
-    return relation ? { ...verdict, condition: choices } : { ...verdict, values: Array.isArray(choices) ? choices : [] };
+    return relation
+      ? { ...verdict, condition: choices }
+      : { ...verdict, values: Array.isArray(choices) ? choices : [] };
   }
 
   #values(asker: Field, reads: Map<string, unknown>, asking: readonly Field[]): Values {

@@ -1,6 +1,7 @@
 import type { ZodType } from 'zod';
 import type { Collection } from './collection.ts';
 import type { ModelContext, Rule } from './context.ts';
+import { checkDependent, type DependentOptions } from './dependent.ts';
 import type { IsRecord } from './domain.ts';
 import type { Fill } from './fill/fill.ts';
 import type { FieldPath, GivenCondition, SortKey, Where } from './query.ts';
@@ -39,13 +40,14 @@ type Referenced<V> = V extends object ? (IsRecord<V> extends true ? Reference : 
 
 /**
  * What an app may say about a field of `T` whose value is a `V`. A relation leads to records of `R`.
+ * It may depend on the other values of `S`.
  *
  * @example
  * reflect(orm, { Book }, {
  *   Book: { fields: { code: { label: 'ISBN', readOnly: true }, author: { where: { retired: false } } } },
  * });
  */
-export interface FieldOptions<T = never, V = unknown, R = unknown> {
+export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extends DependentOptions<S, V, R> {
   readonly type?: BuiltInTypeName | FieldType;
   readonly label?: string;
   /** A label that depends on the record. Where there is no record, `label` is used. */
@@ -199,6 +201,7 @@ export function defineField(
       return schema;
     },
   };
+  checkDependent(field);
   return field;
 }
 

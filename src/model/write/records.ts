@@ -1,5 +1,6 @@
 import type { Collection } from '../collection.ts';
 import type { ModelContext } from '../context.ts';
+import { isDependent } from '../dependent.ts';
 import { isToMany } from '../field.ts';
 import { formatKey } from '../key.ts';
 import type { Selection } from '../query.ts';
@@ -57,7 +58,8 @@ export function wholeRecord(collection: Collection): string[] {
 
 /** What planning a write needs to know of a record, beside the fields in its input. */
 function fieldsToPlan(collection: Collection): string[] {
-  if (rulesReadRecords(collection)) return wholeRecord(collection);
+  const dependents = [...collection.allFields.values()].filter(isDependent).map(({ name }) => name);
+  if (dependents.length > 0 || rulesReadRecords(collection)) return [...wholeRecord(collection), ...dependents];
   const telling = [...collection.allFields.values()].filter((field) => field.discriminator);
   return [...telling.map(({ name }) => name), ...(collection.definition.writer?.uniques?.flat() ?? [])];
 }

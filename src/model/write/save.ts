@@ -36,6 +36,8 @@ export class Row {
   readonly changes = new Map<string, unknown>();
   /** The changes as a reader would see them, those to other records' rows included. */
   readonly outcome = new Map<string, unknown>();
+  /** By many-to-many relation, the keys of the stored records that it gains and loses. */
+  readonly links = new Map<string, { readonly added: readonly Key[]; readonly removed: readonly Key[] }>();
   /** The fields whose input was refused. */
   readonly refused = new Set<string>();
   /** Rows that must be written first, because they give up a unique value that this one takes. */

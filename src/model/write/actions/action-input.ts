@@ -8,6 +8,7 @@ import { issueMessage } from '../../types/values.ts';
 import type { Save } from '../save.ts';
 import { isEmpty, needsArray, own, requiredMessage, toValues } from '../shapes.ts';
 import type { CustomAction } from './custom-action.ts';
+import { checkInput, judgeInput } from './dependent-input.ts';
 
 /** What a custom action asks for. */
 export class ActionInput {
@@ -39,12 +40,20 @@ export class ActionInput {
         save.report([name], 'write.unknown_field');
     }
     const given: [string, unknown][] = [];
+    const sent = offered.map(({ name }) => [name, own(input, name)] as const);
+    const verdicts = await judgeInput(
+      save,
+      this.#fields,
+      toValues([...sent, ...Object.entries(save.call.preset ?? {})]),
+    );
     for (const field of this.#fields) {
       const preset = own(save.call.preset, field.name);
+      if (preset === undefined && verdicts.get(field)?.applies === false) continue;
       const typed = offered.includes(field) ? own(input, field.name) : undefined;
       const value = preset === undefined ? await this.#typed(save, field, typed) : preset;
       if (value !== undefined) given.push([field.name, value]);
     }
+    await checkInput(save, verdicts, toValues(given));
     const parsed = await this.#schema?.safeParseAsync(toValues(given));
     const refused = new Set(issues.map(({ path }) => path[0]));
     for (const issue of parsed?.error?.issues ?? []) {

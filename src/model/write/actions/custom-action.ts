@@ -11,7 +11,9 @@ interface ActionOptions<S extends ZodObject | undefined> {
   /** What the action asks for. Screens make a form of it. */
   readonly input?: S;
   /** More about the fields of `input`, by name. */
-  readonly fields?: { readonly [K in keyof InputOf<S>]?: FieldOptions<never, NonNullable<InputOf<S>[K]>> };
+  readonly fields?: {
+    readonly [K in keyof InputOf<S>]?: FieldOptions<never, NonNullable<InputOf<S>[K]>, unknown, InputOf<S>>;
+  };
   /** It removes data, so screens ask first and mark its button. */
   readonly destructive?: boolean;
   /** Say `false` if it does more than change rows, such as paying a refund. Its form warns, and it gets no Undo. */

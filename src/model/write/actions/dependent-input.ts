@@ -17,7 +17,8 @@ export async function judgeInput(save: Save, fields: readonly Field[], given: Va
   const dependents = fields.filter(isDependent);
   if (dependents.length === 0) return new Map();
   const values = new Map<Field, unknown>();
-  for (const field of fields.filter(canControl)) values.set(field, await controllingValue(field, own(given, field.name)));
+  for (const field of fields.filter(canControl))
+    values.set(field, await controllingValue(field, own(given, field.name)));
   const byName = new Map(fields.map((field) => [field.name, field]));
   const judge = new Judge(byName, (field) => values.get(field), save.context);
   return new Map(dependents.map((field) => [field, judge.verdict(field)]));

@@ -60,7 +60,8 @@ function isMissing(field: Field, value: unknown): boolean {
 
 /** Claims that have the same verdict share one query. */
 async function checkRelated(save: Save, target: Collection, claims: readonly Claim[]): Promise<void> {
-  const keysOf = ({ links, value }: Claim): readonly Key[] => links ?? [keyIn(value)].filter((key) => key !== undefined);
+  const keysOf = ({ links, value }: Claim): readonly Key[] =>
+    links ?? [keyIn(value)].filter((key) => key !== undefined);
   for (const alike of Map.groupBy(claims, ({ verdict }) => fingerprint([...verdict.reads])).values()) {
     const condition = alike[0]?.verdict.condition;
     if (condition === undefined) continue;
@@ -101,7 +102,8 @@ function refuse(save: Save, row: Row, field: Field, id: string): void {
   const { locale } = context;
   if (row.offered.has(field.name) && !row.request.unnamed) save.refuse(row, field.name, id);
   else if (!row.collection.canSee(field, context)) save.refuse(row, field.name, 'dependent.unseen');
-  else save.refuse(row, field.name, 'dependent.other_field', { field: locale.fieldLabel(field), message: locale.t(id) });
+  else
+    save.refuse(row, field.name, 'dependent.other_field', { field: locale.fieldLabel(field), message: locale.t(id) });
 }
 
 async function claimOf(save: Save, row: Row, field: Field): Promise<Claim[]> {

@@ -7,6 +7,7 @@ import { demand, writableFields } from '../permissions.ts';
 import { type Given, Row, type RowGroup, type Save } from '../save.ts';
 import { isEmpty, keyIn, needsArray, own, requiredMessage } from '../shapes.ts';
 import { checkExpected } from './conflicts.ts';
+import { applicableInput, checkDependents } from './dependents.ts';
 import { filledValues } from './fills.ts';
 import { demandOwnersOfLinks } from './link-owners.ts';
 import { checkRecordRule } from './record-rule.ts';
@@ -69,7 +70,7 @@ function sortInput(save: Save, rows: readonly Row[]): Map<Field, Given[]> {
       const field = row.offered.get(name);
       if (value === undefined || (field && own(preset, name) !== undefined)) continue;
       if (!field) save.report([...path, name], refusalOf(row.collection, name, save));
-      else if (value instanceof InputError) refuseUnread(save, row, field, value);
+      else if (value instanceof InputError && !field.options.when) refuseUnread(save, row, field, value);
       else if (belongs(row, field)) byField.get(field)?.push({ row, value }) ?? byField.set(field, [{ row, value }]);
       else if (!isEmpty(field, value)) save.refuse(row, name, 'write.other_subtype');
     }
@@ -83,6 +84,8 @@ function checkRequired(save: Save, row: Row): void {
   for (const field of row.offered.values()) {
     const { name } = field;
     if (!field.required || field.hasDefault || row.outcome.has(name) || row.refused.has(name)) continue;
+    // Whether it applies is for `checkDependents` to say.
+    if (field.options.when) continue;
     const insisted = field.options.required === true;
     if (!insisted && (!isOwn(field) || (hasSetter && own(row.request.input, name) === undefined))) continue;
     if (belongs(row, field)) save.refuse(row, name, row.request.unnamed ? 'write.needs_more' : requiredMessage(field));
@@ -110,13 +113,19 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
       else presetField(row, name, value);
     }
   }
-  for (const [field, given] of sortInput(save, rows)) {
-    if (field.relation) await save.planRelation(save, group, field, given);
-    else for (const { row, value } of given) await planScalar(save, row, field, value);
+  for (const [field, given] of applicableInput(save, sortInput(save, rows))) {
+    const read: Given[] = [];
+    for (const each of given) {
+      if (each.value instanceof InputError) refuseUnread(save, each.row, field, each.value);
+      else read.push(each);
+    }
+    if (field.relation) await save.planRelation(save, group, field, read);
+    else for (const { row, value } of read) await planScalar(save, row, field, value);
   }
+  for (const row of rows) if (!row.stored) checkRequired(save, row);
+  await checkDependents(save, collection, rows, belongs);
   for (const row of rows) {
-    if (!row.stored) checkRequired(save, row);
-    else if (row.changed || row.refused.size > 0) demand(collection, 'update', save.context, row.stored);
+    if (row.stored && (row.changed || row.refused.size > 0)) demand(collection, 'update', save.context, row.stored);
     checkExpected(save, row);
     for (const [field, value] of await filledValues(save, row)) {
       if (belongs(row, field)) presetField(row, field.name, value);

@@ -145,6 +145,10 @@ export async function planLinks(save: Save, group: RowGroup, row: Row, field: Fi
   const request = readRequest(value, row.pathTo(field.name));
   if (!request) return save.refuse(row, field.name, 'write.malformed');
   const changes = await findEdits(save, group, row, field, request);
+  row.links.set(field.name, {
+    added: changes.add.flatMap(({ to }) => (to instanceof Row ? [] : [to])),
+    removed: changes.remove.map(({ link }) => link.to.key),
+  });
   const changed = await planLinkRows(save, group, row, field, changes);
   if (changed) await planCount(save, row, field, changes.add.length - changes.remove.length);
 }
