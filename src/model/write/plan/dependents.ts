@@ -66,9 +66,10 @@ async function checkRelated(save: Save, target: Collection, claims: readonly Cla
     const condition = alike[0]?.verdict.condition;
     if (condition === undefined) continue;
     const keys = alike.flatMap(keysOf);
-    const found = condition && (await findRecords(target, keys, { where: [condition] }, [], save.context));
+    const found =
+      condition === false ? new Map() : await findRecords(target, keys, { where: [condition] }, [], save.context);
     for (const claim of alike) {
-      if (keysOf(claim).some((key) => !found || !found.has(formatKey(key)))) claim.refuse('dependent.not_a_choice');
+      if (keysOf(claim).some((key) => !found.has(formatKey(key)))) claim.refuse('dependent.not_a_choice');
     }
   }
 }
