@@ -65,7 +65,8 @@ export async function createApp(options: AppOptions): Promise<Hono> {
   // Before the limit on statements, which a migration may well exceed.
   for (const { tables } of runtime.plugins) await tables?.open(orm);
   const { statementTimeout = 30_000 } = options;
-  if (orm && statementTimeout) settleConnections(orm, { timeout: Math.ceil(statementTimeout) });
+  const limit = statementTimeout ? { timeout: Math.ceil(statementTimeout) } : {};
+  if (orm) settleConnections(orm, { shared: true, ...limit });
   addHealthRoutes(runtime);
   for (const plugin of runtime.plugins) await plugin.setup?.(runtime);
   await Promise.all(runtime.skinNames.map((name) => runtime.skinFor(name))).catch((error) => {

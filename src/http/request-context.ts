@@ -70,6 +70,11 @@ export class RequestContext extends BaseContext implements Context {
     return this.hono.req;
   }
 
+  get signal(): AbortSignal | undefined {
+    const { raw } = this.hono.req;
+    return raw.method === 'GET' ? raw.signal : undefined;
+  }
+
   get query(): URLSearchParams {
     return new URLSearchParams(this.routing.address.query as [string, string][]);
   }

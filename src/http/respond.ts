@@ -1,3 +1,4 @@
+import { isAbandonment } from '../model/context.ts';
 import { onChange } from '../model/write/feed/listeners.ts';
 import { CALLER } from './address.ts';
 import { wantsDialog, withRedirectTold } from './dialogs.ts';
@@ -9,6 +10,9 @@ import type { RequestContext } from './request-context.ts';
 export type Work = (c: RequestContext) => Promise<string | Response | undefined>;
 
 type Outcome = Awaited<ReturnType<Work>>;
+
+/** Nobody reads this answer. The log of requests shows it by the number that nginx uses. */
+const VISITOR_LEFT = 499;
 
 /** Adds the cookies that the request has set. A response that Hono's context made has some of them already. */
 function withCookies({ hono }: RequestContext, given: Response): Response {
@@ -47,7 +51,7 @@ export async function respond(
     for (const plugin of plugins) if (plugin.before) await plugin.before(c);
     outcome = await work(c);
   } catch (error) {
-    outcome = await onError(c, error);
+    outcome = isAbandonment(c, error) ? new Response(null, { status: VISITOR_LEFT }) : await onError(c, error);
   }
   try {
     for (const plugin of plugins.toReversed()) if (plugin.after) await plugin.after(c);

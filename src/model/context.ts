@@ -33,6 +33,8 @@ export interface ModelContext {
   readonly stash: Stash;
   /** Names the request in the log and in `X-Request-Id`. A script has none. */
   readonly requestId?: string | undefined;
+  /** Aborts when the visitor has left before a GET was answered. Other requests and scripts have none. */
+  readonly signal?: AbortSignal | undefined;
   /** The one value that this context has for `owner`, such as its EntityManager fork. Made on first use. */
   once<T>(owner: object, make: () => T): T;
 }
@@ -44,6 +46,11 @@ export type Rule = boolean | ((context: ModelContext) => boolean);
 export function verdictOf(answer: unknown): boolean {
   if (answer instanceof Promise) throw new TypeError('An access rule or a "require" predicate must not be async.');
   return Boolean(answer);
+}
+
+/** Whether this was thrown only because the visitor has left. */
+export function isAbandonment({ signal }: ModelContext, error: unknown): boolean {
+  return signal?.aborted === true && error === signal.reason;
 }
 
 export function decide(rule: Rule, context: ModelContext): boolean {

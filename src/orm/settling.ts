@@ -8,6 +8,10 @@ import { dialectOf } from './dialects/index.ts';
 
 const termsByOrm = new WeakMap<MikroORM, Terms>();
 
+function termsOf(orm: MikroORM): Terms {
+  return termsByOrm.get(orm) ?? {};
+}
+
 /** Whether something runs each time that a connection leaves the pool, which may undo our settings. */
 function mayReset({ config }: MikroORM): boolean {
   return config.get('sessionContext') === 'connection' || config.get('onReserveConnection') !== undefined;
@@ -22,7 +26,7 @@ function settleBeforeUse(orm: MikroORM, client: Client, coming: Promise<Settler>
 
   executor.provideConnection = async (use, options) => {
     const settler = await coming;
-    const terms = termsByOrm.get(orm) ?? {};
+    const terms = termsOf(orm);
     settler.pool?.(terms);
     return provide(async (connection) => {
       const known = settled.get(connection);
@@ -42,14 +46,14 @@ function settleBeforeUse(orm: MikroORM, client: Client, coming: Promise<Settler>
 }
 
 /** MikroORM makes its client with the first query, and another one after a reconnect. */
-function onEachClient(connection: AbstractSqlConnection, found: (client: Client) => void): void {
+function onEachClient(connection: AbstractSqlConnection, found: (client: Client) => Promise<unknown>): void {
   const ensure = connection.ensureConnection.bind(connection);
   let latest: Client | undefined;
   connection.ensureConnection = async () => {
     await ensure();
     if (latest === connection.getClient()) return;
     latest = connection.getClient();
-    found(latest);
+    await found(latest);
   };
 }
 
@@ -59,14 +63,14 @@ function onEachClient(connection: AbstractSqlConnection, found: (client: Client)
  */
 export function settleConnections(orm: MikroORM, terms: Terms = {}): void {
   const { settler } = dialectOf(orm).connections;
-  if (!settler) return;
   const before = termsByOrm.get(orm);
   if (!before || Object.keys(terms).some((name) => !(name in before))) termsByOrm.set(orm, { ...terms, ...before });
   if (before) return;
   for (const connection of [primaryOf(orm), ...replicasOf(orm)]) {
     onEachClient(connection, (client) => {
-      const coming = nativeClientOf(connection).then((native) => settler(orm, native));
+      const coming = nativeClientOf(connection).then((native) => settler(orm, native, connection, () => termsOf(orm)));
       settleBeforeUse(orm, client, coming);
+      return coming;
     });
   }
 }

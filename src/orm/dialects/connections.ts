@@ -16,6 +16,8 @@ export interface Terms {
   readonly readOnly?: true;
   /** In whole milliseconds. The database ends a statement that runs for longer. */
   readonly timeout?: number;
+  /** An app's requests share them, so none may hold up the others. */
+  readonly shared?: true;
 }
 
 /** Readies the connections of one pool. */
@@ -32,8 +34,8 @@ export interface Connections {
   driver(connection: AbstractSqlConnection, native: object): Driver;
   /** Where nothing else can end a statement at its deadline: a condition on each row, which fails once that has passed. */
   readonly timeCheck?: string;
-  /** How to keep a server's settings from changing what values mean. Undefined where there is no server. */
-  readonly settler: ((orm: MikroORM, native: object) => Settler) | undefined;
+  /** How to keep to the terms, and to keep a server's settings from changing what values mean. */
+  settler(orm: MikroORM, native: object, connection: AbstractSqlConnection, terms: () => Terms): Settler;
   /** Undefined where the database cannot say how far a replica has got. */
   readonly replication: Replication | undefined;
 }

@@ -26,6 +26,8 @@ export interface Execution {
   readonly parameters: readonly unknown[];
   /** The instant of `performance.now()` at which the database should end it. */
   readonly deadline?: number | undefined;
+  /** Its `signal` is made on first use, so only a slow statement should ask for it. */
+  readonly asker?: { readonly signal?: AbortSignal | undefined } | undefined;
 }
 
 /** Whole milliseconds, and never 0, which a database takes for no limit. */

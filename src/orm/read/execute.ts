@@ -1,6 +1,6 @@
 import { type LogContext, RequestContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
-import type { ModelContext } from '../../model/context.ts';
+import { isAbandonment, type ModelContext } from '../../model/context.ts';
 import { readPreference } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { type Client, chooseDriver, knownDriver, withValues } from '../dialects/driver.ts';
@@ -62,7 +62,7 @@ export async function execute(reading: Reading, statement: SlottedStatement): Pr
   const sql = orm.config.get('onQuery')(statement.sql, values);
   // A statement that is cut short may take the app's transaction with it.
   const deadline = transaction ? undefined : deadlineOf(context);
-  const execution = { statement, sql, parameters: values, deadline };
+  const execution = { statement, sql, parameters: values, deadline, asker: context };
 
   function log({ milliseconds, rows }: ObservedQuery): void {
     const own = em.getLoggerContext({ disableContextResolution: true });
@@ -83,6 +83,7 @@ export async function execute(reading: Reading, statement: SlottedStatement): Pr
     // Row-level security. With MikroORM's `connection` strategy, the pool takes the settings from the request context.
     return await RequestContext.create(em, () => em.withSessionContext(undefined, run, connection));
   } catch (error) {
+    if (isAbandonment(context, error)) throw error;
     if (deadline !== undefined && performance.now() >= deadline) throw new OutOfTime({ cause: error });
     throw em.getDriver().convertException(error as Error);
   }

@@ -1,4 +1,4 @@
-import type { EntityMetadata } from '@mikro-orm/core';
+import type { EntityMetadata, LoggingOptions } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Key } from '../../model/record.ts';
 import { columnsToKey, type EntityBinding, keyToColumns } from '../binding.ts';
@@ -13,16 +13,20 @@ export type SqlRow = Readonly<Record<string, unknown>>;
 export class Sql {
   readonly em: SqlEntityManager;
   readonly dialect: Dialect;
+  /** MikroORM takes a statement's signal among its options for the log. */
+  readonly #ending: (LoggingOptions & { readonly signal: AbortSignal }) | undefined;
 
-  constructor(em: SqlEntityManager, dialect: Dialect) {
+  /** Only statements that change nothing may have a `signal`. */
+  constructor(em: SqlEntityManager, dialect: Dialect, signal?: AbortSignal) {
     this.em = em;
     this.dialect = dialect;
+    this.#ending = signal && { signal };
   }
 
   /** Values are already in the text, so a `?` in a name or a value stays what it is. */
   rows(statement: string): Promise<SqlRow[]> {
     const { em } = this;
-    return em.getConnection('write').execute(statement, [], 'all', em.getTransactionContext());
+    return em.getConnection('write').execute(statement, [], 'all', em.getTransactionContext(), this.#ending);
   }
 
   name(name: string): string {

@@ -103,7 +103,8 @@ export function createOrmWriter(binding: EntityBinding): Writer {
     dependents(keys, context, options) {
       const lock: Lock = ({ collection }, doomed) =>
         collection.definition.writer?.lock?.(doomed, context, { referrers: true });
-      return findDependents(sqlFor(context), binding, keys, options?.lock ? lock : undefined);
+      if (options?.lock) return findDependents(sqlFor(context), binding, keys, lock);
+      return findDependents(new Sql(sqlFor(context).em, binding.dialect, context.signal), binding, keys);
     },
     remaining: (keys, context) => findRemaining(sqlFor(context), binding, keys),
     explain: (error, context) => explain(sqlFor(context), binding, error),

@@ -1,93 +1,29 @@
-import { hash } from 'node:crypto';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
-import { BoundedCache } from '../../../model/bounded-cache.ts';
 import type { Connections } from '../connections.ts';
-import { chooseDriver, type Driver, type Execution, type ResultRow, selectRows } from '../driver.ts';
+import { chooseDriver, type Driver, type ResultRow, selectRows } from '../driver.ts';
+import { MD5, SAFE, Selector, type SqliteDatabase, sqliteValue, TIME_CHECK } from './selector.ts';
+import { sharedDatabase, sharingSettler } from './sharing/settler.ts';
 
-/** SQLite has no hash function. Where its driver cannot be given this one, the value itself is read in its place. */
-export const MD5 = 'viewstack_md5';
-
-/** Its drivers cannot interrupt a statement, but a function can throw. About one row in 16 pays for the call. */
-const IN_TIME = 'viewstack_in_time';
-const TIME_CHECK = `(random() & 15 or ${IN_TIME}())`;
-
-/** What we use of better-sqlite3. */
-interface SqliteDatabase {
-  readonly open: boolean;
-  readonly inTransaction: boolean;
-  prepare(sql: string): SqliteStatement;
-  function(name: string, options: { deterministic: boolean }, run: (value: unknown) => unknown): unknown;
-}
-
-interface SqliteStatement {
-  raw(): SqliteStatement;
-  safeIntegers(on: boolean): SqliteStatement;
-  all(parameters: readonly unknown[]): unknown[][];
-}
-
-const SAFE = Number.MAX_SAFE_INTEGER;
-
-/** SQLite has no booleans, and its drivers bind every number as a float, which a text column would see as `7.0`. */
-function sqliteValue(value: unknown): unknown {
-  return typeof value === 'boolean' || Number.isSafeInteger(value) ? BigInt(value as number) : value;
-}
-
-function mayBeRounded(rows: readonly ResultRow[]): boolean {
-  for (const row of rows) {
-    for (const value of row) if (typeof value === 'number' && (value > SAFE || value < -SAFE)) return true;
-  }
-  return false;
-}
-
-/** A bare `count(*)` reads the smallest index, even one whose collation is unknown. `count(1)` does not. */
-function prepare(database: SqliteDatabase, sql: string): SqliteStatement {
-  try {
-    return database.prepare(sql);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'SQLITE_ERROR_MISSING_COLLSEQ') throw error;
-    return database.prepare(sql.replaceAll('select count(*)', 'select count(1)'));
-  }
+function isBetterSqlite(connection: AbstractSqlConnection, native: object): native is SqliteDatabase {
+  return (native as SqliteDatabase).open === true && connection.constructor.name === 'SqliteConnection';
 }
 
 function betterSqlite(connection: AbstractSqlConnection, database: SqliteDatabase): Driver {
-  database.function(MD5, { deterministic: true }, (value) =>
-    value === null ? null : hash('md5', value instanceof Uint8Array ? value : String(value)),
-  );
-  let currentDeadline: number | undefined;
-  database.function(IN_TIME, { deterministic: false }, () => {
-    if (currentDeadline !== undefined && performance.now() >= currentDeadline) throw new Error('Out of time.');
-    return 1;
-  });
-  const statements = new BoundedCache<SqliteStatement>(500);
-  const narrow = (value: unknown): unknown =>
-    typeof value === 'bigint' && value <= SAFE && value >= -SAFE ? Number(value) : value;
-
-  /** Reading every integer as a bigint is slow, so only a result that needs it is read again that way. */
-  function run({ sql, parameters, deadline }: Execution): ResultRow[] {
-    currentDeadline = deadline;
-    const statement = statements.get(sql) ?? statements.set(sql, prepare(database, sql).raw().safeIntegers(false));
-    const values = parameters.map(sqliteValue);
-    const rows = statement.all(values);
-    if (!mayBeRounded(rows)) return rows;
-    try {
-      return statement
-        .safeIntegers(true)
-        .all(values)
-        .map((row) => row.map(narrow));
-    } finally {
-      statement.safeIntegers(false);
-    }
-  }
-
+  const selector = new Selector(database);
   return (execution, transaction) => {
     if (!database.open)
       return chooseDriver(connection, connections).then((reopened) => reopened(execution, transaction));
-    if (transaction || !database.inTransaction) return run(execution);
-    // There is one connection, and another unit of work has uncommitted writes on it. Wait in line for it.
-    return connection
-      .getClient()
-      .connection()
-      .execute(async () => run(execution));
+    const here = (): unknown[] | Promise<unknown[]> => {
+      if (transaction || !database.inTransaction) return selector.run(execution);
+      // Another unit of work has uncommitted writes on the connection. Wait in line for it.
+      return connection
+        .getClient()
+        .connection()
+        .execute(async () => selector.run(execution));
+    };
+    const shared = sharedDatabase(database);
+    const rows = !shared ? here() : transaction ? shared.within(here) : shared.read(execution, here);
+    return rows as ResultRow[] | Promise<ResultRow[]>;
   };
 }
 
@@ -109,12 +45,12 @@ function otherSqlite(connection: AbstractSqlConnection): Driver {
 }
 
 export const connections: Connections = {
-  driver(connection, native) {
-    const database = native as SqliteDatabase;
-    const isBetter = database.open === true && connection.constructor.name === 'SqliteConnection';
-    return isBetter ? betterSqlite(connection, database) : otherSqlite(connection);
-  },
+  driver: (connection, native) =>
+    isBetterSqlite(connection, native) ? betterSqlite(connection, native) : otherSqlite(connection),
   timeCheck: TIME_CHECK,
-  settler: undefined,
+  settler: (_orm, native, connection, terms) =>
+    isBetterSqlite(connection, native)
+      ? sharingSettler(native, connection.getClient(), terms)
+      : { connection: async () => undefined },
   replication: undefined,
 };

@@ -41,7 +41,7 @@ async function complaint(
 }
 
 export const errors: Errors = {
-  isUnavailable: ({ code }) => /^SQLITE_(BUSY|FULL|IOERR)/.test(String(code)),
+  isUnavailable: ({ code }) => /^SQLITE_(BUSY|FULL|IOERR|INTERRUPT)/.test(String(code)),
   isBusy: ({ code }) => /^SQLITE_(BUSY|LOCKED)/.test(String(code)),
   refusesValue: () => false,
   complaint,

@@ -3,22 +3,24 @@ import type { Sql } from '../../write/sql.ts';
 import type { Locking } from '../locking.ts';
 import { errors } from './errors.ts';
 import { surviveRollbacks } from './rollbacks.ts';
+import { TAKE_WRITE_LOCK } from './sharing/lock-waits.ts';
 
 /** How long to wait for another process's write to the file. */
 const BUSY_WAIT_MS = 10_000;
 
 /** The driver begins without a lock, and would wait for one with the whole process stopped. This fails at once. */
 async function takeWriteLock(sql: Sql): Promise<void> {
-  const [setting] = await sql.rows('pragma busy_timeout');
+  // In an app, `sharing/lock-waits.ts` has turned that wait off for good.
+  const timeout = Number((await sql.rows('pragma busy_timeout'))[0]?.timeout);
   await sql.rows('commit');
-  await sql.rows('pragma busy_timeout = 0');
+  if (timeout) await sql.rows('pragma busy_timeout = 0');
   try {
-    await sql.rows('begin immediate');
+    await sql.rows(TAKE_WRITE_LOCK);
   } catch (error) {
     await sql.rows('begin');
     throw error;
   } finally {
-    await sql.rows(`pragma busy_timeout = ${Number(setting?.timeout)}`);
+    if (timeout) await sql.rows(`pragma busy_timeout = ${timeout}`);
   }
 }
 

@@ -1,8 +1,8 @@
 import { isBinaryText, type Operand } from '../operand.ts';
 import { jsonPath, type Selecting } from '../selecting.ts';
-import { MD5 } from './connections.ts';
 import { readableDate } from './dates.ts';
 import { looseTyping } from './loose-typing.ts';
+import { MD5 } from './selector.ts';
 import { syntax } from './syntax.ts';
 
 function ofColumn(operand: Operand): Operand {

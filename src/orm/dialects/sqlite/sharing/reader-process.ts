@@ -1,0 +1,30 @@
+// The program of a reader. It is a process and not a thread, because nothing can end a thread inside a statement.
+
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import type { SqliteClass } from '../selector.ts';
+import { Copy, type DatabaseFile } from './copy.ts';
+import type { Answer, Question } from './reader.ts';
+
+/** An app that was killed cannot end its readers, and this process hears nothing while it is inside a statement. */
+const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, 'SIGKILL'), 1000)`;
+
+const Database: SqliteClass = createRequire(import.meta.resolve('@mikro-orm/sqlite'))('better-sqlite3');
+const copy = new Copy(Database, JSON.parse(process.argv[2] ?? '[]') as DatabaseFile[]);
+
+function answer({ timeLeft, ...select }: Question): Answer {
+  const started = performance.now();
+  try {
+    const rows = copy.run({ ...select, deadline: timeLeft === undefined ? undefined : started + timeLeft });
+    return { rows, milliseconds: performance.now() - started };
+  } catch (error) {
+    const { message, code } = error as NodeJS.ErrnoException;
+    return { failure: { message, code } };
+  }
+}
+
+// A signal to the app's whole group must leave its open requests time to finish.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
+process.on('message', (question: Question) => process.send?.(answer(question), () => {}));
+process.send?.('ready');
+new Worker(WATCHDOG, { eval: true }).unref();
