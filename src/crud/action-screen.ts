@@ -9,6 +9,7 @@ import { selectionOf } from '../resource/selection.ts';
 import { ActionForm, ConfirmForm } from '../viewports/form/index.ts';
 import { nounParams } from '../viewports/noun.ts';
 import type { ResourceLinks } from './links.ts';
+import { oneFieldOptions } from './row-tools.ts';
 
 function titleOf(c: Context, { action, on }: ActionScreen, record: ModelObject | undefined): string {
   const { collection } = action;
@@ -45,6 +46,7 @@ export async function pushAction(c: Context, links: ResourceLinks, screen: Actio
     title: titleOf(c, screen, record),
     crumb: { label: c.t(action.label) },
     ...own,
+    ...oneFieldOptions(c, resource, screen),
     action,
     record,
     selection,

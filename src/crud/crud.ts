@@ -19,6 +19,7 @@ import { pushAction } from './action-screen.ts';
 import { exportList } from './export/export.ts';
 import { ResourceLinks, showsFile, wayBack } from './links.ts';
 import { pushList } from './list-screen.ts';
+import { reorderControllers } from './reorder.ts';
 import { pushView } from './view-screen.ts';
 
 function linksOf(c: Context, resource: Resource, back: string | undefined): ResourceLinks {
@@ -137,6 +138,7 @@ function build(collection: Collection, options: CrudOptions, writable: boolean):
     index: handlerOf(options.list, (c) => pushList(c, linksOf(c, resource, wayBack(c)))),
     children: childrenOf(resource, [
       ...exportControllers(resource),
+      ...reorderControllers(resource),
       ...actionControllers(resource, false),
       ...(collection.hasKey ? [[RECORD_PATH, recordController(resource)] as [string, Controller]] : []),
     ]),

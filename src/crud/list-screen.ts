@@ -6,6 +6,7 @@ import type { ValueOptions } from '../viewports/field-view.ts';
 import { ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { CrudOffer } from './crud-offer.ts';
 import type { ResourceLinks } from './links.ts';
+import { rowToolsOf } from './row-tools.ts';
 
 function looksAtRecord(field: ValueOptions | undefined): boolean {
   return field?.uri !== undefined || typeof field?.attributes === 'function';
@@ -69,6 +70,7 @@ export function pushList(c: Context, links: ResourceLinks): void {
       ...collectionActions,
     },
     shownElsewhere: () => shownElsewhere(c, links),
+    rowTools: rowToolsOf(c, links, optionsOf(resource.options.list)),
     bulkActions: links.bulkActions(),
   });
 }

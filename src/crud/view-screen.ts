@@ -2,11 +2,13 @@ import type { Context } from '../http/context.ts';
 import type { ModelObject } from '../model/record.ts';
 import { optionsOf } from '../resource/options.ts';
 import { type Related, relatedOf } from '../resource/related.ts';
+import type { EditableOptions } from '../resource/row-options.ts';
 import { type ListOptions, ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { ObjectView } from '../viewports/object-view.ts';
 import { CrudOffer } from './crud-offer.ts';
 import { ResourceLinks, wayBack } from './links.ts';
 import { listOptions } from './list-screen.ts';
+import { rowToolsOf } from './row-tools.ts';
 
 const RELATED_PAGE_SIZE = 10;
 
@@ -14,7 +16,7 @@ function relatedList(
   c: Context,
   { field, relation, found }: Related,
   record: ModelObject,
-  own: ListOptions,
+  own: ListOptions & EditableOptions,
 ): ListViewOptions {
   const links = found && new ResourceLinks(c, found.route, found.resource, wayBack(c));
   const inherited: ListViewOptions = links ? listOptions(links) : { collection: relation.target };
@@ -23,6 +25,9 @@ function relatedList(
       ? undefined
       : { [`initial.${relation.inverse}`]: record.segment };
   const create = links?.resource.via || initial ? links?.collectionActions(initial, 'dialog').create : undefined;
+  const { editable, reorder } = optionsOf(links?.resource.options.list);
+  // Another controller's order is that of all its records, and not of this one's.
+  const tools = { editable: own.editable ?? editable, reorder: links?.resource.via && reorder };
   return {
     ...inherited,
     name: undefined,
@@ -36,6 +41,7 @@ function relatedList(
     // Beside a linked record, "Delete" would read as "unlink".
     memberActions: { ...inherited.memberActions, ...(relation.kind === 'manyToMany' && { delete: false }) },
     collectionActions: { create: create && { ...create, label: 'list.add', style: 'secondary' } },
+    rowTools: links && rowToolsOf(c, links, tools),
     perPage: RELATED_PAGE_SIZE,
     search: false,
     filters: false,

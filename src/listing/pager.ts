@@ -83,7 +83,7 @@ export class Pager {
   async fetch(collection: Collection, query: Query, context: ModelContext): Promise<readonly ModelObject[]> {
     const read = (): Promise<Page> => {
       const position = this.#keyset ?? { offset: ((this.page ?? 1) - 1) * this.perPage };
-      return collection.list({ ...query, ...position, limit: this.perPage, excerpts: true }, context);
+      return collection.list({ excerpts: true, ...query, ...position, limit: this.perPage }, context);
     };
     let slice = await read();
     const skipped = this.#keyset ? undefined : (this.first ?? 1) - 1;

@@ -7,6 +7,7 @@ import type { Fill } from './fill/fill.ts';
 import type { FieldPath, GivenCondition, SortKey, Where } from './query.ts';
 import { readable } from './readable.ts';
 import type { ModelObject, Reference, Values } from './record.ts';
+import { checkTones, type Tones } from './tones.ts';
 import { type BuiltInTypeName, resolveType } from './types/built-in.ts';
 import type { FieldType } from './types/field-type.ts';
 
@@ -61,6 +62,11 @@ export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extend
   readonly readOnly?: Rule;
   readonly required?: boolean;
   readonly choices?: readonly (Choice | string | number)[];
+  /**
+   * Colours the badges of some choices.
+   * @example { tones: { paid: 'success', overdue: 'warning', cancelled: 'danger' } }
+   */
+  readonly tones?: Tones<V>;
   /** An empty input leaves the stored value as it is. */
   readonly ignoreIfEmpty?: boolean;
   /** Whether emptied text is stored as NULL. By default it is, if the column allows NULL. */
@@ -202,6 +208,7 @@ export function defineField(
     },
   };
   checkDependent(field);
+  checkTones(field);
   return field;
 }
 

@@ -11,6 +11,7 @@ import { formOptions } from './forms.ts';
 import { listMistakes } from './list-mistakes.ts';
 import { type CrudOptions, optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
+import { rowMistakes } from './row-options.ts';
 
 const OPTION_NAMES = Object.keys({
   label: 0,
@@ -123,6 +124,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
       .filter((name) => !actions.includes(name))
       .map((name) => `actions: ${collection.name} has no action "${name}".${didYouMean(name, actions)}`),
     ...listMistakes(collection, optionsOf(options.list)).map((text) => `list: ${text}`),
+    ...rowMistakes(collection, optionsOf(options.list)),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
     ...viaMistakes(resource, route),

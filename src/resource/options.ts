@@ -8,6 +8,7 @@ import type { Opening } from '../viewports/link.ts';
 import type { ListOptions, ListViewOptions } from '../viewports/list/list-view.ts';
 import type { ObjectOptions, ObjectViewOptions } from '../viewports/object-view.ts';
 import type { ScreenOptions } from '../viewports/screen.ts';
+import type { EditableOptions, RowOptions } from './row-options.ts';
 
 /** One screen of a CRUD controller: its options, a handler that replaces it, or `false` to turn it off. */
 export type ScreenSetting<O> = (O & { readonly require?: Requirement | undefined }) | Handler | false | undefined;
@@ -15,7 +16,7 @@ export type ScreenSetting<O> = (O & { readonly require?: Requirement | undefined
 /** A viewport class that takes a screen's options, for this kind of record or for any. */
 type ScreenClass<Typed, Untyped> = ViewPortClass<ViewPort, [Typed]> | ViewPortClass<ViewPort, [Untyped]>;
 
-export interface ListScreen<T = unknown> extends ListOptions<T> {
+export interface ListScreen<T = unknown> extends RowOptions<T>, ListOptions<T> {
   readonly viewport?: ScreenClass<ListViewOptions<T>, ListViewOptions>;
 }
 
@@ -27,7 +28,7 @@ export interface ViewScreen<T = unknown> extends ObjectOptions<T> {
    * @example
    * crud(model.Author, { view: { related: { books: { fields: ['title'], perPage: 5 } } } });
    */
-  readonly related?: readonly FieldPath<T>[] | { readonly [P in FieldPath<T>]?: ListOptions } | false;
+  readonly related?: readonly FieldPath<T>[] | { readonly [P in FieldPath<T>]?: ListOptions & EditableOptions } | false;
 }
 
 export interface FormScreen<T = unknown> extends ScreenOptions, FormOptions<T> {

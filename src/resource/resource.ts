@@ -49,6 +49,13 @@ function screensOf(action: Action, options: CrudOptions): ActionScreen[] {
   }));
 }
 
+/** A list that people reorder is sorted by their order, and so are its export and the API's list. */
+function inOwnOrder(options: CrudOptions): CrudOptions {
+  const { list } = options;
+  if (typeof list !== 'object' || list.reorder === undefined) return options;
+  return { ...options, list: { ...list, sort: list.sort ?? [list.reorder] } };
+}
+
 /** A collection as one CRUD controller offers it. */
 export class Resource implements Topic {
   readonly collection: Collection;
@@ -57,7 +64,7 @@ export class Resource implements Topic {
 
   constructor(collection: Collection, options: CrudOptions, writable: boolean) {
     this.collection = collection;
-    this.options = options;
+    this.options = inOwnOrder(options);
     const actions = writable ? Object.values(collection.actions) : [];
     this.actionScreens = actions.flatMap((action) => (action ? screensOf(action, options) : []));
   }

@@ -12,6 +12,11 @@ import { layoutsOfType } from './type-layouts.ts';
 
 /** What a list or an object view can change about one of its fields. */
 export interface ValueOptions<T = unknown> extends FieldScreenOptions<ViewPortClass<FieldView, [FieldViewOptions]>> {
+  /**
+   * In a list, `false` shows the value whole, as the record's page does: long text with its line breaks.
+   * @example crud(model.Comment, { list: { fieldOptions: { body: { compact: false } } } });
+   */
+  readonly compact?: boolean;
   /** Where the value links to, in place of where its type would. */
   uri?(record: ModelObject<T>): string | null | undefined;
   /**

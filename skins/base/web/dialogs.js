@@ -2,6 +2,7 @@
 
 const DIALOG = 'dialog[data-dialog]';
 const LIST = 'turbo-frame[data-location]';
+const SCROLLER = ':has(> table)';
 const FLASH = 'main > :is(p[role=status], p[role=alert], :has(> p[role=status] + form, > p[role=alert] + form))';
 const CANCEL = '[data-form] button[formnovalidate]:is([name=close], [name$=":close"])';
 const CONTROL = ':is(input:not([type=hidden], [hidden]), select, textarea):enabled';
@@ -79,13 +80,16 @@ function download(file) {
 
 /** What tells an opener from others when its page is drawn again. A `return_to` may differ by then. */
 function markOf(opener) {
-  const uri = opener.getAttribute('href') ?? opener.getAttribute('formaction') ?? '';
+  const uri = opener.getAttribute('href') ?? opener.getAttribute('formaction') ?? `${opener.name}=${opener.value}`;
   return uri.replace(location.origin, '').replace(/[?&]return_to=[^&]*/, '');
 }
 
+/** A row's menu closes behind a dialog, and then its button stands for the links in it. */
+const inSight = (opener) => opener?.closest('[data-row-menu]')?.previousElementSibling ?? opener;
+
 /** Focuses the opener, or where that is gone, the message that says why. */
 function focusBack(root, mark) {
-  const opener = all(root, '[data-opens]').find((each) => markOf(each) === mark);
+  const opener = inSight(all(root, '[data-opens], [data-moves] button').find((each) => markOf(each) === mark));
   const target = opener ?? root.querySelector(`${FLASH}, [data-messages] > *`) ?? root.querySelector('main');
   if (target && !opener) target.tabIndex = -1;
   target?.focus();
@@ -95,7 +99,9 @@ function focusBack(root, mark) {
 function patch(root, fresh) {
   for (const list of all(root, LIST)) {
     const twin = fresh.querySelector(`[id="${list.id}"]`);
+    const { scrollLeft: left, scrollTop: top } = list.querySelector(SCROLLER) ?? {};
     if (twin) list.replaceChildren(...twin.childNodes);
+    list.querySelector(SCROLLER)?.scrollTo({ left, top });
     tell(list, 'turbo:frame-render');
   }
   for (const flash of all(root, FLASH)) flash.remove();
@@ -104,12 +110,12 @@ function patch(root, fresh) {
 }
 
 /** `otherwise` is where to go if the page is gone, as that of a deleted record is. */
-async function refreshPage(mark, otherwise) {
-  const changed = isChanged(document.body);
+async function refreshPage(mark, otherwise, inPlace) {
+  const changed = inPlace || isChanged(document.body);
   const mayBeGone = pathOf(otherwise) !== location.pathname;
   const response = (changed || mayBeGone) && (await fetch(pageUri(), { method: changed ? 'GET' : 'HEAD' }));
   if (response && !response.ok) return location.replace(otherwise);
-  if (changed) {
+  if (changed && !response.redirected) {
     patch(document.body, parse(await response.text()));
     return focusBack(document.body, mark);
   }
@@ -126,7 +132,8 @@ async function refreshPage(mark, otherwise) {
 function refreshBelow(opener, otherwise) {
   const below = stack.at(-1);
   if (below) return below.refresh(markOf(opener), otherwise);
-  return refreshPage(markOf(opener), otherwise).catch(() => location.assign(otherwise));
+  const inPlace = opener.matches('[data-edits], [data-moves] *');
+  return refreshPage(markOf(opener), otherwise, inPlace).catch(() => location.assign(otherwise));
 }
 
 /** One dialog on the stack. */
@@ -233,7 +240,7 @@ class Layer {
     stack.splice(stack.indexOf(this), 1);
     this.element.close();
     this.element.remove();
-    this.#opener.focus();
+    inSight(this.#opener).focus();
   }
 
   #finish(otherwise) {
@@ -330,6 +337,9 @@ addEventListener('submit', (event) => {
   }
   event.preventDefault();
 });
+
+// rows.js has moved a row.
+addEventListener('viewstack:refresh', ({ detail }) => refreshBelow(detail.button, pageUri()).finally(detail.done));
 
 addEventListener('keydown', (event) => {
   if (event.key !== 'Escape' || event.defaultPrevented || event.isComposing || stack.length === 0) return;

@@ -121,14 +121,14 @@ window.addEventListener('unhandledrejection', (event) => {
   if (event.reason?.name === 'AbortError') event.preventDefault();
 });
 
-const ROW_BOX = 'tbody input[name=key]';
+const ROW_BOX = ':is(tbody, [data-cards]) input[name=key]';
 
 function boxesOf(table) {
   return [...table.querySelectorAll(ROW_BOX)];
 }
 
 document.addEventListener('change', ({ target }) => {
-  const table = target.closest?.(`[data-select-all], ${ROW_BOX}`)?.closest('table');
+  const table = target.closest?.(`[data-select-all], ${ROW_BOX}`)?.closest('table, [data-cards]');
   const all = table?.querySelector('[data-select-all]');
   if (!all) return;
   if (target === all) for (const box of boxesOf(table)) box.checked = all.checked;
@@ -136,6 +136,15 @@ document.addEventListener('change', ({ target }) => {
   all.checked = ticked === boxesOf(table).length;
   all.indeterminate = ticked > 0 && !all.checked;
 });
+
+// Where CSS cannot yet anchor a row's menu to its button, it would open in the middle of the window.
+function placeMenu({ target: menu, newState }) {
+  if (newState !== 'open' || !menu.matches('[data-row-menu]')) return;
+  const { bottom, right } = menu.previousElementSibling.getBoundingClientRect();
+  const top = Math.min(bottom, innerHeight - menu.offsetHeight);
+  menu.style = `margin: 0; inset: ${top}px auto auto ${Math.max(right - menu.offsetWidth, 0)}px`;
+}
+if (!CSS.supports('position-area: top')) document.addEventListener('toggle', placeMenu, true);
 
 function showScriptedControls() {
   for (const box of document.querySelectorAll('[data-select-all]')) box.hidden = false;

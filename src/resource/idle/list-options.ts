@@ -19,6 +19,8 @@ export const LIST: Uses<ListScreen> = {
   searchForm: ANY,
   tabs: ANY,
   choosable: ANY,
+  editable: ANY,
+  reorder: ANY,
   perPage: ANY,
   countLimit: ANY,
 };

@@ -13,6 +13,7 @@ export const MODEL_FIELD: Uses<FieldOptions> = {
   readOnly: ANY,
   required: ANY,
   choices: ANY,
+  tones: only('fields with choices', ({ choices }) => choices !== undefined),
   when: ANY,
   requiredWhen: ANY,
   choicesFor: ANY,

@@ -37,6 +37,7 @@ export const FIELD_ON_SCREEN: Uses<FieldScreenOptions<unknown>> = {
 export const VALUE: Uses<ValueOptions> = {
   ...FIELD_ON_SCREEN,
   uri: ANY,
+  compact: ANY,
   attributes: ANY,
   labels: only('to-many relations', isToMany),
 };

@@ -68,9 +68,19 @@ export class CollectionView<T = unknown> extends Screen {
   override async load(): Promise<void> {
     const options = this.#options;
     const sort = visibleSort(this.collection, options.sort, this.context);
-    this.records = await this.fetch({ ...options.selection, fields: this.fieldsToRead(), sort });
+    this.records = await this.fetch({
+      ...options.selection,
+      fields: this.fieldsToRead(),
+      sort,
+      excerpts: this.cutsText,
+    });
     this.#memberLinks = new ActionLinks(this, options.memberActions, options, true);
     this.headerLinks = new ActionLinks(this, options.collectionActions, options).for(undefined);
+  }
+
+  /** @internal Whether the start of long text is enough. */
+  protected get cutsText(): boolean {
+    return true;
   }
 
   protected fieldsToRead(read = this.#options.read ?? 'all'): string[] {
@@ -83,6 +93,6 @@ export class CollectionView<T = unknown> extends Screen {
 
   protected async fetch(query: Query): Promise<readonly ModelObject[]> {
     const limit = this.#options.limit ?? MAX_PAGE_SIZE;
-    return (await this.collection.list({ ...query, limit, excerpts: true }, this.context)).records;
+    return (await this.collection.list({ excerpts: true, ...query, limit }, this.context)).records;
   }
 }

@@ -48,7 +48,7 @@ export class Grid<T = unknown> extends CollectionView<T> {
       const label = context.locale.collectionLabel(collection, 'singular');
       views.unshift(new LabelView({ collection, compact: true, uri, label }));
     }
-    this.columns = views.map((view, index) => {
+    this.columns = this.columnViews(views).map((view, index) => {
       this.addChild(`column${index}`, view);
       return { name: view.path.path, label: view.label, numeric: view.field.type.numeric, view };
     });
@@ -58,6 +58,16 @@ export class Grid<T = unknown> extends CollectionView<T> {
   protected columnPaths(): readonly ResolvedPath[] {
     const { collection, context } = this;
     return shownPaths(collection, this.#options, context, () => defaultColumns(collection, context));
+  }
+
+  /** @internal */
+  protected columnViews(views: readonly FieldView[]): readonly FieldView[] {
+    return views;
+  }
+
+  /** @internal */
+  protected override get cutsText(): boolean {
+    return this.columns.every(({ view }) => view.compact);
   }
 
   protected override fieldsToRead(): string[] {

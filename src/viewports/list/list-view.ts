@@ -9,12 +9,14 @@ import { parseSortKey } from '../../model/query-resolution.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { readEvent, type ViewPortEvents } from '../../stack/events.ts';
 import { type QueryChanges, queryPairs } from '../../stack/window.ts';
+import type { FieldView } from '../field-view.ts';
 import type { Opening } from '../link.ts';
 import type { CollectionViewOptions, MemberOptions } from './collection-view.ts';
 import { ColumnChoice, ColumnChooser } from './column-chooser.ts';
 import type { Column } from './columns.ts';
 import { describeCriterion, type FilterSet, filterSets } from './filter-panel.ts';
 import { type ColumnOptions, Grid } from './grid.ts';
+import { type RowTools, withRowTools } from './row-tools.ts';
 import { TabBar } from './tab-bar.ts';
 
 /**
@@ -39,6 +41,8 @@ export interface BulkLink {
 
 export interface ListViewOptions<T = unknown> extends ListOptions<T>, Omit<CollectionViewOptions<T>, 'limit'> {
   readonly bulkActions?: readonly BulkLink[] | undefined;
+  /** @internal */
+  readonly rowTools?: RowTools | undefined;
   /** @internal The fields that the caller is shown on the controller's other screens. */
   readonly shownElsewhere?: (() => readonly string[]) | undefined;
 }
@@ -122,6 +126,11 @@ export class ListView<T = unknown> extends Grid<T> {
     return sort.descending ? 'descending' : 'ascending';
   }
 
+  /** @internal Whether its rows are in this field's ascending order, and no other. */
+  isOrderedBy(name: string): boolean {
+    return this.#sort?.length === 1 && this.#sort[0] === name;
+  }
+
   /** Undefined for a column that cannot be sorted. */
   sortUri(column: Column): string | undefined {
     if (!this.criteria.canSortBy(column.name)) return undefined;
@@ -189,6 +198,12 @@ export class ListView<T = unknown> extends Grid<T> {
     if (this.#options.choosable === false) return super.columnPaths();
     this.columnChoice = new ColumnChoice(this, this.#options, super.columnPaths());
     return this.columnChoice.paths;
+  }
+
+  /** @internal */
+  protected override columnViews(views: readonly FieldView[]): readonly FieldView[] {
+    const { rowTools } = this.#options;
+    return rowTools ? withRowTools(this as ListView, rowTools, views) : views;
   }
 
   protected override async fetch(query: Query): Promise<readonly ModelObject[]> {

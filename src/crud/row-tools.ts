@@ -1,0 +1,72 @@
+import type { Context } from '../http/context.ts';
+import { planForm } from '../input/plan.ts';
+import { decide } from '../model/context.ts';
+import { QueryError } from '../model/errors.ts';
+import type { Field } from '../model/field.ts';
+import { optionsFor } from '../model/field-selection.ts';
+import type { ModelObject } from '../model/record.ts';
+import { formOptions, presetOf } from '../resource/forms.ts';
+import { type FormScreen, optionsOf } from '../resource/options.ts';
+import type { ActionScreen, Resource } from '../resource/resource.ts';
+import { encodeQueryPart, queryPairs, withQuery } from '../stack/window.ts';
+import type { RowTools } from '../viewports/list/row-tools.ts';
+import { type ResourceLinks, wayBack } from './links.ts';
+
+export const REORDER_PATH = 'reorder';
+
+/** The screen that edits a record, unless it is off, or the app has a handler, viewport or action in its place. */
+export function builtInUpdate(resource: Resource): ActionScreen | undefined {
+  const screen = resource.actionScreens.find(({ action }) => action.name === 'update');
+  if (!screen?.action.editsRecord || typeof screen.setting === 'function') return undefined;
+  return formOptions(resource, screen).viewport ? undefined : screen;
+}
+
+function editedFields(c: Context, resource: Resource, screen: ActionScreen): string[] {
+  const preset = presetOf(c, resource, screen);
+  const { fields } = planForm(screen.action, formOptions(resource, screen), { stored: true, preset }, c);
+  return fields.flatMap(({ field, updatable }) => (updatable ? field.name : []));
+}
+
+/** What narrows the edit form to one of its fields, where `?only=` asks for that. */
+export function oneFieldOptions(c: Context, resource: Resource, screen: ActionScreen): FormScreen | undefined {
+  const name = screen.action.name === 'update' ? c.query.get('only') : null;
+  if (name === null || screen !== builtInUpdate(resource)) return undefined;
+  const fields = editedFields(c, resource, screen).filter((each) => each === name);
+  // A form that was open while its field became read-only says so itself, and gives the text back.
+  if (fields.length === 0 && c.req.method !== 'POST') throw new QueryError(c.t('query.unknown_field'));
+  return { fields, containers: undefined, layout: c.window.isDialog ? 'list/cell_form' : undefined };
+}
+
+/** The field that orders the list, if the caller may write it. Naming it in `reorder` stands for naming it in the form. */
+export function positionField(c: Context, resource: Resource, screen: ActionScreen): Field | undefined {
+  const { reorder } = optionsOf(resource.options.list);
+  const field = screen.action.fields(c).find(({ name }) => name === reorder);
+  if (!field || Object.hasOwn(presetOf(c, resource, screen), field.name)) return undefined;
+  const { readOnly = false } = optionsFor(formOptions(resource, screen), field.name, field);
+  return decide(readOnly, c) ? undefined : field;
+}
+
+/** What the caller may do in the rows of a controller's list. */
+export function rowToolsOf(
+  c: Context,
+  links: ResourceLinks,
+  { editable = [], reorder }: { editable?: readonly string[] | undefined; reorder?: string | undefined },
+): RowTools | undefined {
+  if (editable.length === 0 && reorder === undefined) return undefined;
+  const { resource } = links;
+  const screen = builtInUpdate(resource);
+  if (!screen || !links.offers(screen.path)) return undefined;
+  const formUri = links.recordUris('update');
+  const edited = editable.length === 0 ? [] : editedFields(c, resource, screen);
+  return {
+    allows: (record: ModelObject) => record.segment !== '' && screen.action.allowed(c, record),
+    editable: editable.filter((name) => edited.includes(name)),
+    editUri(record, name) {
+      const uri = formUri(record);
+      return `${uri}${uri.includes('?') ? '&' : '?'}only=${encodeQueryPart(name)}`;
+    },
+    position: reorder !== undefined && links.offers(REORDER_PATH) ? positionField(c, resource, screen) : undefined,
+    moveUri: (criteria) =>
+      withQuery(`${links.base}/${REORDER_PATH}`, queryPairs({ ...criteria, return_to: wayBack(c) })),
+  };
+}

@@ -1,0 +1,54 @@
+import { unknownField } from '../listing/shown-fields.ts';
+import type { Collection } from '../model/collection.ts';
+import type { OwnField, SortKey } from '../model/query.ts';
+
+export interface EditableOptions<T = unknown> {
+  /**
+   * The columns whose cells are edited in place, each through the controller's `update` form.
+   *
+   * @example
+   * crud(model.Book, { list: { editable: ['price', 'stock'] } });
+   */
+  readonly editable?: readonly OwnField<T>[] | undefined;
+}
+
+export interface RowOptions<T = unknown> extends EditableOptions<T> {
+  /**
+   * A whole-number field that orders the list. People change it by dragging rows, or with the keyboard.
+   *
+   * @example
+   * crud(model.Genre, { list: { reorder: 'position' } });
+   */
+  readonly reorder?: OwnField<T> | undefined;
+}
+
+function ownFieldMistake(collection: Collection, name: string): string | undefined {
+  if (collection.allFields.has(name)) return undefined;
+  return unknownField(collection, name) ?? `"${name}" is a field of another record.`;
+}
+
+function reorderMistake(collection: Collection, name: string, sort: readonly string[]): string | undefined {
+  const field = collection.allFields.get(name);
+  if (!field) return ownFieldMistake(collection, name);
+  const { type, options } = field;
+  if (type.storage !== 'integer' && type.storage !== 'bigint') return `"${name}" is not a whole number.`;
+  if (field.primary || field.generated || field.virtual) return `"${name}" cannot be written.`;
+  if (options.hidden === true || options.readOnly === true) {
+    return `"${name}" is hidden or read-only. To keep it off a screen, use that screen's "exclude".`;
+  }
+  if (sort.join() !== name) return `the list is sorted by "${name}", so leave out its "sort".`;
+  if (field.hasDefault && (field.default ?? undefined) === undefined) return undefined;
+  const fill = collection.definition.writer?.largest ? `onCreate: 'next'` : 'an onCreate function';
+  return `new records would have no place. Give ${collection.name}.${name} ${fill} in the model.`;
+}
+
+export function rowMistakes(
+  collection: Collection,
+  { editable = [], reorder, sort = [] }: RowOptions & { readonly sort?: readonly SortKey<unknown>[] | undefined },
+): string[] {
+  const ofReorder = reorder === undefined ? undefined : reorderMistake(collection, reorder, sort);
+  return [
+    ...editable.flatMap((name) => ownFieldMistake(collection, name) ?? []).map((text) => `list: editable: ${text}`),
+    ...(ofReorder === undefined ? [] : [`list: reorder: ${ofReorder}`]),
+  ];
+}
