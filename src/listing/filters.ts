@@ -1,3 +1,4 @@
+import { DAY_LENGTH, startOfDay } from '../model/aggregate/periods.ts';
 import type { ModelContext } from '../model/context.ts';
 import { InputError } from '../model/errors.ts';
 import { type Field, isToMany } from '../model/field.ts';
@@ -32,13 +33,6 @@ export function filterGroupsOf(field: Field): readonly FilterGroup[] {
 }
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
-const DAY_LENGTH = 86_400_000;
-
-/** The first instant of a day, given as its midnight in UTC. Where clocks skip that time, it is the instant they do. */
-function startOfDay(midnight: number, { formats: { zone } }: Locale): Date {
-  const dayBefore = midnight - DAY_LENGTH;
-  return new Date(zone.instantsAt(midnight)[0] ?? midnight - (zone.wallTime(dayBefore) - dayBefore));
-}
 
 function readBound(group: 'min' | 'max', text: string, { path, field }: ResolvedPath, locale: Locale): Filter {
   if (field.type.storage === 'datetime' && DAY.test(text)) {

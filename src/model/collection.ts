@@ -1,4 +1,6 @@
 import type { Action, ActionCall, ActionResult, DeleteEffect } from './action.ts';
+import { aggregate } from './aggregate/aggregate.ts';
+import type { Aggregate, AggregateQuery } from './aggregate/query.ts';
 import { decide, type ModelContext, modelContext, type Rule } from './context.ts';
 import { NotFoundError, QueryError } from './errors.ts';
 import { type Field, inverseRule, isToMany, readable } from './field.ts';
@@ -252,6 +254,22 @@ export class Collection<T = any, A extends string = string> {
   ): Promise<number> {
     const resolved = resolveSelection(this, selection as Selection, context);
     return this.definition.source.count(resolved, context, selection.limit);
+  }
+
+  /**
+   * Counts, sums, averages, minimums and maximums of the selected records, and of each group of them.
+   *
+   * @example
+   * const { values, groups } = await model.Order.aggregate({
+   *   measures: { orders: 'count', revenue: { sum: 'total' } },
+   *   groupBy: { field: 'placedAt', period: 'month' },
+   * });
+   */
+  aggregate<const M = Record<never, never>>(
+    query: AggregateQuery<T, M> = {},
+    context: ModelContext = modelContext(),
+  ): Promise<Aggregate<M>> {
+    return aggregate(this, query as AggregateQuery, context) as Promise<Aggregate<M>>;
   }
 
   /** One record, or undefined if there is none that the caller may see. */

@@ -11,6 +11,7 @@ export type {
   RowUpdate,
   ToOneInput,
 } from './action.ts';
+export type { Aggregate, AggregateGroup, AggregateQuery, Grouping, Measure } from './aggregate/query.ts';
 export type { AccessRules, ActionRule, Collection, CollectionOptions, ValidationResult } from './collection.ts';
 export {
   type ModelContext,

@@ -1,3 +1,5 @@
+import type { SourceAggregate } from './aggregate/resolution.ts';
+import type { Tallies } from './aggregate/tally.ts';
 import type { ModelContext } from './context.ts';
 import type { Field } from './field.ts';
 import type { Condition, FreeFor, Operator, Page, ResolvedPath } from './query.ts';
@@ -45,6 +47,9 @@ export interface Source {
   count(selection: SourceSelection, context: ModelContext, limit: number | undefined): Promise<number>;
   /** By the segment of each record that has any. Only a source with to-many relations needs it. */
   firstRelated?(query: FirstRelatedQuery, context: ModelContext): Promise<Map<string, Reference[]>>;
+  aggregate(query: SourceAggregate, context: ModelContext): Promise<Tallies>;
+  /** Whether `aggregate` can total, or group by, the values that records show in this field. */
+  canAggregate(field: Field): boolean;
   /** The bytes in a blob field of the one record selected. */
   readFile(selection: SourceSelection, field: Field, context: ModelContext): Promise<FileContent | undefined>;
 }

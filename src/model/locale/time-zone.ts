@@ -2,12 +2,17 @@ import { cached } from '../bounded-cache.ts';
 
 const DAY = 86_400_000;
 const KEPT_DAYS = 20_000;
+/** No zone has kept an offset for less than a week. */
+const STEP = 6 * DAY;
+const STRETCH = 60 * STEP;
+const KEPT_STRETCHES = 1000;
 
 /** Converts between instants and wall-clock times. A wall-clock time is given as the instant that reads so in UTC. */
 export class TimeZone {
   readonly name: string;
   readonly #intl: Intl.DateTimeFormat;
   readonly #offsetAtDayStart = cached(KEPT_DAYS, (day: number) => this.#askOffset(day * DAY));
+  readonly #changesInStretch = cached(KEPT_STRETCHES, (index: number) => this.#findChanges(index * STRETCH));
 
   constructor(name: string) {
     try {
@@ -26,6 +31,34 @@ export class TimeZone {
   instantsAt(wallTime: number): number[] {
     const offsets = new Set([this.#offset(wallTime - DAY), this.#offset(wallTime + DAY)]);
     return [...offsets].map((offset) => wallTime - offset).filter((instant) => this.wallTime(instant) === wallTime);
+  }
+
+  /** The instants after `from`, and up to `to`, at which the clocks change. */
+  changesBetween(from: number, to: number): number[] {
+    if (this.name === 'UTC') return [];
+    const changes: number[] = [];
+    for (let index = Math.floor(from / STRETCH); index * STRETCH < to; index++) {
+      changes.push(...this.#changesInStretch(index));
+    }
+    return changes.filter((instant) => instant > from && instant <= to);
+  }
+
+  #findChanges(start: number): number[] {
+    const changes: number[] = [];
+    let offset = this.#askOffset(start);
+    for (let end = start + STEP; end <= start + STRETCH; end += STEP) {
+      const next = this.#askOffset(end);
+      if (next === offset) continue;
+      let [before, after] = [end - STEP, end];
+      while (after - before > 1000) {
+        const middle = Math.floor((before + after) / 2000) * 1000;
+        if (this.#askOffset(middle) === offset) before = middle;
+        else after = middle;
+      }
+      changes.push(after);
+      offset = next;
+    }
+    return changes;
   }
 
   #offset(instant: number): number {

@@ -2,6 +2,7 @@ import type { Collection } from '../collection.ts';
 import type { Source } from '../source.ts';
 import { EVERYTHING, type Finder } from './finders.ts';
 import { type Items, member } from './items.ts';
+import { tallyItems } from './tallies.ts';
 
 export function plainSource(items: Items, finder: Finder, collection: () => Collection): Source {
   const find: Finder = (query, context) => {
@@ -17,6 +18,8 @@ export function plainSource(items: Items, finder: Finder, collection: () => Coll
       const { total } = await find({ ...EVERYTHING, ...selection, limit: 0 }, context);
       return Math.min(total, limit ?? Infinity);
     },
+    aggregate: (query, context) => tallyItems(items, find, query, context),
+    canAggregate: () => true,
     async readFile(selection, field, context) {
       const [item] = (await find({ ...EVERYTHING, ...selection, limit: 1 }, context)).items;
       const content = item && member(item, field.name);

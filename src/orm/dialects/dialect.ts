@@ -1,4 +1,5 @@
 import type { MikroORM } from '@mikro-orm/core';
+import type { Aggregating } from './aggregating.ts';
 import type { Catalog } from './catalog.ts';
 import type { Columns } from './columns.ts';
 import type { Comparing } from './comparing.ts';
@@ -39,6 +40,7 @@ export interface Dialect {
   readonly selecting: Selecting;
   readonly comparing: Comparing;
   readonly ordering: Ordering;
+  readonly aggregating: Aggregating;
   readonly planning: Planning;
   readonly connections: Connections;
   readonly tables: TableSupport;

@@ -21,7 +21,7 @@ function excerpt(text: unknown): string | undefined {
 }
 
 /** Selects text wherever a driver would parse the value into something inexact, or into an object of its own. */
-function selectable(binding: EntityBinding, operand: Operand): string {
+export function selectable(binding: EntityBinding, operand: Operand): string {
   const { storage, column } = operand;
   if (column?.custom) return converted(binding, operand);
   if (storage === 'json' || storage === 'unknown') return textOf(binding, operand);

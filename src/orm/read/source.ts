@@ -1,3 +1,5 @@
+import type { SourceAggregate } from '../../model/aggregate/resolution.ts';
+import type { Tallies } from '../../model/aggregate/tally.ts';
 import { BoundedCache } from '../../model/bounded-cache.ts';
 import type { ModelContext } from '../../model/context.ts';
 import { QueryError } from '../../model/errors.ts';
@@ -8,6 +10,7 @@ import type { FirstRelatedQuery, Source, SourceQuery, SourceSelection } from '..
 import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { converted } from '../dialects/operand.ts';
+import { canAggregate, readTallies } from './aggregate.ts';
 import { execute } from './execute.ts';
 import { firstRelated } from './first-related.ts';
 import { formatCursor, parseCursor } from './keyset.ts';
@@ -124,6 +127,18 @@ class OrmSource implements Source {
     return firstRelated(this.#binding, new Reading(this.#binding, context), query);
   }
 
+  async aggregate(query: SourceAggregate, context: ModelContext): Promise<Tallies> {
+    const reading = new Reading(this.#binding, context);
+    return readTallies(this.#binding, query, reading, (sql, columnCount) => {
+      const template = this.#template(sql, () => sql, columnCount);
+      return this.#run(template, reading, query);
+    });
+  }
+
+  canAggregate(field: Field): boolean {
+    return canAggregate(this.#binding, field);
+  }
+
   async readFile(selection: SourceSelection, field: Field, context: ModelContext): Promise<FileContent | undefined> {
     const binding = this.#binding;
     const reading = new Reading(binding, context);
@@ -165,9 +180,9 @@ class OrmSource implements Source {
     return planning.cappedCount({ all, capped, most, table, key });
   }
 
-  #template(shape: string, write: () => string): Template {
+  #template(shape: string, write: () => string, columnCount = 1): Template {
     const key = `${this.#id}\0${shape}`;
-    return templates.get(key) ?? templates.set(key, new Template(write(), 1));
+    return templates.get(key) ?? templates.set(key, new Template(write(), columnCount));
   }
 
   #listPlan(query: SourceQuery, context: ModelContext, shape: ListShape): ListPlan {

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.ts';
+import { aggregating } from './aggregating.ts';
 import { catalog } from './catalog.ts';
 import { columns } from './columns.ts';
 import { comparing } from './comparing.ts';
@@ -33,6 +34,7 @@ export const mysql: Dialect = {
   selecting,
   comparing,
   ordering,
+  aggregating,
   planning,
   connections,
   tables,

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.ts';
+import { aggregating } from './aggregating.ts';
 import { catalog } from './catalog.ts';
 import { columns } from './columns.ts';
 import { comparing } from './comparing.ts';
@@ -32,6 +33,7 @@ export const postgres: Dialect = {
   selecting,
   comparing,
   ordering,
+  aggregating,
   planning,
   connections,
   tables,
