@@ -3,6 +3,7 @@ import { isToMany } from '../model/field.ts';
 import { fingerprint } from '../model/fingerprint.ts';
 import type { Query } from '../model/query.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
+import { linkConditions } from '../model/trash.ts';
 import { relation } from '../model/types/relation.ts';
 import type { BlockPlan, FieldPlan } from './plan.ts';
 
@@ -104,13 +105,12 @@ export class StoredReader {
     const { pivot, target } = field.relation;
     const readable = pivot && [pivot.from, pivot.to].every((name) => pivot.collection.visiblePath(name, this.#context));
     const byPivot = readable && (field.options.link !== undefined || parents.length > 1);
-    const fixed = field.options.link?.values;
     const reading: RowSource = byPivot
       ? {
           collection: pivot.collection,
           query: {
             fields: [pivot.to, ...(nested ? fieldsToRead(nested, this.#context) : [])],
-            where: fixed && [fixed],
+            where: linkConditions(field),
           },
           back: pivot.from,
         }

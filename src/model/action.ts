@@ -72,6 +72,10 @@ export interface ActionResult {
   readonly count?: number | undefined;
   /** What a custom action's `apply` returned, if that was text. Screens show it as the flash message. */
   readonly message?: string | undefined;
+  /** Where it sends the person, if `apply` returned `goTo(…)`: to a URI, or to a record. */
+  readonly goTo?: string | { readonly collection: Collection; readonly key: Key } | undefined;
+  /** The file that `apply` returned. Screens and the API answer with it. */
+  readonly file?: File | undefined;
 }
 
 /** One record's input to `runEach`. An update also names its record. */
@@ -92,9 +96,9 @@ export interface Outcome {
   readonly issues: readonly Issue[];
 }
 
-/** Something that people can do to a collection or its records of `T`. Its input has the fields of `E`. */
+/** Something that people can do to a collection or its records of `T`. Its input `I` has the fields of `E`. */
 // biome-ignore lint/suspicious/noExplicitAny: as with `Collection`, only `any` stands for every action.
-export interface Action<T = any, E = any> {
+export interface Action<T = any, E = any, I = RecordInput<E>> {
   readonly name: string;
   /** A message id or plain text, for `Locale.t`. */
   readonly label: string;
@@ -107,6 +111,10 @@ export interface Action<T = any, E = any> {
   readonly destructive: boolean;
   /** False if it does something that putting its rows back would not take back. */
   readonly undoable: boolean;
+  /** @internal Its buttons run it at once, with no form. */
+  readonly oneClick?: boolean | undefined;
+  /** @internal How it deletes, if it does: for good, to the trash, or in the app's own way. */
+  readonly deletes?: 'finally' | 'softly' | 'own' | undefined;
   /** Its fields are the collection's own, as for `create` and `update`, and not those of an input schema. */
   readonly editsRecord: boolean;
   /** The fields that the caller may give a value. */
@@ -116,9 +124,9 @@ export interface Action<T = any, E = any> {
   /** Only for an action with a `when`: the keys of the selected records that it applies to. */
   readonly applicable?: ((selection: Selection, context: ModelContext) => Promise<readonly Key[]>) | undefined;
   /** Every issue that `run` would find before writing. It saves nothing. */
-  validate(input: RecordInput<E>, call?: ActionCall<T, E>): Promise<readonly Issue[]>;
+  validate(input: I, call?: ActionCall<T, E>): Promise<readonly Issue[]>;
   /** All or nothing. Throws `ValidationError`, `ConflictError`, `NotFoundError` or `ForbiddenError`. */
-  run(input: RecordInput<E>, call?: ActionCall<T, E>): Promise<ActionResult>;
+  run(input: I, call?: ActionCall<T, E>): Promise<ActionResult>;
   /**
    * Only for the built-in `create` and `update`: `run` for many records, with far fewer statements. It saves the good
    * entries, and gives the issues of the others. To save all or nothing, call it in `collection.asOneAction`.

@@ -1,3 +1,4 @@
+import type { input, output, ZodObject } from 'zod';
 import type { Action, ActionCall, ActionResult, DeleteEffect } from './action.ts';
 import { aggregate } from './aggregate/aggregate.ts';
 import type { Aggregate, AggregateQuery } from './aggregate/query.ts';
@@ -33,7 +34,7 @@ export interface AccessRules<T = unknown> {
   readonly read?: Rule;
   /** The rows that the caller may see and write. It becomes part of every query. `true` is all; `false` and undefined, none. */
   scope?(context: ModelContext): GivenCondition<T> | boolean | undefined;
-  /** By action name. `deleteAll` also needs `delete`. */
+  /** By action name. `deleteAll`, `restore` and `purge` also need `delete`. */
   readonly actions?: Readonly<Record<string, ActionRule<T> | undefined>>;
   /** Whether deleting what these records depend on may delete or empty them, whatever the other rules say. */
   readonly cascade?: Rule;
@@ -41,6 +42,11 @@ export interface AccessRules<T = unknown> {
 
 /** A message for each field that a rule across fields refuses, or one message for the whole record. */
 export type ValidationResult = string | Readonly<Record<string, string | undefined>> | undefined;
+
+/** The fields of `T` that could mark a record. A date may be text. */
+type MarkField<T> = unknown extends T
+  ? string
+  : { [K in keyof T]-?: [Extract<T[K], boolean | Date | string>] extends [never] ? never : K }[keyof T] & string;
 
 /**
  * What an app may say about any collection, reflected or written by hand.
@@ -66,6 +72,14 @@ export interface CollectionOptions<T = unknown> {
   readonly navigation?: boolean;
   /** No action changes it. */
   readonly readOnly?: boolean;
+  /**
+   * The timestamp or boolean that marks a record as deleted. `delete` then moves records to a trash, where the actions
+   * `restore` and `purge` reach them.
+   *
+   * @example
+   * reflect(orm, { Book }, { Book: { softDelete: 'deletedAt' } });
+   */
+  readonly softDelete?: MarkField<T>;
   readonly access?: AccessRules<T>;
   /** A rule across fields. It gets the record as it would be after the save. */
   validate?(values: ModelObject<T>['values'], context: ModelContext): ValidationResult | Promise<ValidationResult>;
@@ -83,16 +97,25 @@ export interface CollectionDefinition {
   readonly writer?: Writer | undefined;
   readonly customActions?: Readonly<Record<string, CustomAction>> | undefined;
   readonly options: CollectionOptions;
+  /** It is written by hand, so its conditions are predicates. */
+  readonly isPlain?: boolean | undefined;
+  /** The entity or item of a record, in any scope, as an action works with it. */
+  load(key: Key, context: ModelContext): Promise<object | undefined>;
+  /** The collection of another entity of the same model. */
+  collectionOf?(entity: object): Collection | undefined;
   /** By default, true. */
   readonly listed?: boolean | undefined;
 }
 
 /** Actions by name. Those that the app declared are known to be there. */
-type Actions<T, A extends string> = Readonly<Record<string, Action | undefined>> & {
-  readonly [N in A as string extends N ? never : N]: Action<T>;
+type Actions<T, A extends string, S> = Readonly<Record<string, Action | undefined>> & {
+  readonly [N in A as string extends N ? never : N]: N extends keyof S ? ActionWith<T, S[N]> : Action<T>;
 } & { readonly [N in 'create' | 'update']?: Action<T, Edited<T, A, N>> } & {
-  readonly [N in 'delete' | 'deleteAll']?: Action<T>;
+  readonly [N in 'delete' | 'deleteAll' | 'restore' | 'purge']?: Action<T>;
 };
+
+/** An action whose input schema is `S`. A call may leave any member out, since a preset may give it. */
+type ActionWith<T, S> = [S] extends [ZodObject] ? Action<T, output<S>, Partial<input<S>>> : Action<T>;
 
 /** What the action `N` takes the fields of: the record, unless the app has put an action of its own in its place. */
 // biome-ignore lint/suspicious/noExplicitAny: see `Action`.
@@ -116,14 +139,15 @@ function pluralOf(noun: string): string {
 }
 
 /**
- * Records of one kind, as people may see and change them. `T` is the domain's type, `A` its custom actions' names.
+ * Records of one kind, as people may see and change them. `T` is the domain's type, `A` its custom actions' names,
+ * and `S` their input schemas by name.
  *
  * @example
  * const { records } = await model.Book.list({ search: 'tides', fields: ['title'] });
  * for (const { key } of records) await model.Book.update(key, { price: '9.50' });
  */
 // biome-ignore lint/suspicious/noExplicitAny: field names make `T` invariant, so only `any` stands for every collection.
-export class Collection<T = any, A extends string = string> {
+export class Collection<T = any, A extends string = string, S = unknown> {
   readonly name: string;
   readonly singular: string;
   readonly plural: string;
@@ -162,9 +186,9 @@ export class Collection<T = any, A extends string = string> {
   }
 
   /** `create`, `update`, `delete` and `deleteAll` where it can be written, and the app's own. Inherits nothing. */
-  get actions(): Actions<T, A> {
+  get actions(): Actions<T, A, S> {
     this.#actions ??= buildActions(this);
-    return this.#actions as Actions<T, A>;
+    return this.#actions as Actions<T, A, S>;
   }
 
   /** The sets of fields whose values no two records may share. A key that the database counts up is not among them. */

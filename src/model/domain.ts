@@ -27,6 +27,17 @@ export type IsRecord<V> = V extends { unwrap(): unknown } | { readonly id: unkno
     ? false
     : true;
 
+/** The entity that a `defineEntity` result, an `EntitySchema` or a class describes. */
+export type EntityOf<S> = S extends { readonly '~entity': infer T }
+  ? T
+  : S extends abstract new (
+        ...parameters: never
+      ) => infer T
+    ? T
+    : S extends { readonly meta: { readonly prototype: infer T } }
+      ? T
+      : unknown;
+
 /** The type of the property at a dotted path. */
 export type PropertyAt<T, Path> = Path extends keyof T
   ? NonNullable<T[Path]>

@@ -39,6 +39,9 @@ export interface LinkOptions {
 
 type Referenced<V> = V extends object ? (IsRecord<V> extends true ? Reference : V) : V;
 
+/** A relation is filled with a key, which may be one of `user.values`. Undefined fills in nothing. */
+type Filled<V> = IsRecord<V> extends true ? unknown : V | null | undefined;
+
 /**
  * What an app may say about a field of `T` whose value is a `V`. A relation leads to records of `R`.
  * It may depend on the other values of `S`.
@@ -71,10 +74,13 @@ export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extend
   readonly ignoreIfEmpty?: boolean;
   /** Whether emptied text is stored as NULL. By default it is, if the column allows NULL. */
   readonly nullIfEmpty?: boolean;
-  /** What a new record gets if it is given nothing, even where the field is hidden or read-only. */
-  readonly onCreate?: Fill<Referenced<V>>;
+  /**
+   * What a new record gets if it is given nothing, even where the field is hidden or read-only.
+   * @example { readOnly: true, onCreate: ({ user }) => user?.id }
+   */
+  readonly onCreate?: Fill<Filled<V>>;
   /** What a record gets whenever another of its fields is changed, unless this one is changed too. */
-  readonly onUpdate?: Fill<Referenced<V>>;
+  readonly onUpdate?: Fill<Filled<V>>;
   /** Reads the value from the entity. Screens that show this field build entities. */
   get?(entity: T, context: ModelContext): unknown;
   set?(entity: T, value: V, context: ModelContext): unknown;

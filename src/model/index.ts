@@ -39,6 +39,8 @@ export { formatKey } from './key.ts';
 export type { Condition, FieldPath, Filter, Operator, Page, Query, Selection, SortKey } from './query.ts';
 export type { FileContent, FileInfo, Key, KeyPart, ModelObject, Reference, Values } from './record.ts';
 export type { RecordInput } from './record-input.ts';
+export { relationTo } from './relation-to.ts';
+export { goTo } from './write/actions/answer.ts';
 export { action, type CustomAction } from './write/actions/custom-action.ts';
 export { onWrite, type WriteEvent } from './write/commit/transaction.ts';
 export type { ActionRun, Change, ChangeBatch, ChangeListener, StoredRow } from './write/feed/change.ts';

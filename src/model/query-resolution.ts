@@ -4,6 +4,7 @@ import { QueryError } from './errors.ts';
 import { type Field, isToMany } from './field.ts';
 import type { Condition, Query, ResolvedPath, Selection } from './query.ts';
 import type { SourceQuery, SourceSelection } from './source.ts';
+import { trashCondition } from './trash.ts';
 
 export const MAX_SEARCH_WORDS = 12;
 
@@ -42,12 +43,15 @@ export function settled({ name }: Collection, condition: Condition): Condition {
 export function resolveSelection(collection: Collection, selection: Selection, context: ModelContext): SourceSelection {
   const scope = collection.scopeFor(context);
   const where = selection.where?.map((condition) => settled(collection, condition)) ?? [];
+  const { trashed } = selection;
+  const marked = trashed === 'too' ? undefined : trashCondition(collection, trashed === 'only');
+  if (marked) where.push(marked);
   const words = selection.search?.split(/\s+/).filter(Boolean) ?? [];
   if (words.length > MAX_SEARCH_WORDS) {
     throw new QueryError(context.locale.t('query.too_many_words', { count: MAX_SEARCH_WORDS }));
   }
   return {
-    keys: scope === false ? [] : selection.keys,
+    keys: scope === false || (trashed === 'only' && !marked) ? [] : selection.keys,
     words,
     searchIn: words.length > 0 ? searchPaths(collection, selection, context) : [],
     filters: (selection.filters ?? []).map(({ field, op, value }) => ({

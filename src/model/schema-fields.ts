@@ -9,6 +9,7 @@ import {
   readable,
   toChoice,
 } from './field.ts';
+import { targetOfSchema } from './relation-to.ts';
 import type { BuiltInTypeName } from './types/built-in.ts';
 
 type AnyZodType = z.core.$ZodTypes;
@@ -119,6 +120,15 @@ function fieldFromSchema(
       : schema;
   const checked = typeof options.schema === 'function' ? options.schema(own) : (options.schema ?? own);
   return defineField(owner, name, facts, { ...options, schema: checked });
+}
+
+/** What `relationTo` was given for a member, which may be an array of such records. */
+export function relationIn(member: ZodType): { readonly target: object; readonly many: boolean } | undefined {
+  const core = layersOf(member).at(-1) as AnyZodType;
+  const { def } = core._zod;
+  const many = def.type === 'array';
+  const target = targetOfSchema(many ? (layersOf(def.element).at(-1) as AnyZodType) : core);
+  return target && { target, many };
 }
 
 /** A field for each member of a zod object, checked by that member's own schema. `factsOf` adds what no schema says. */

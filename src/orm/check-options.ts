@@ -2,6 +2,7 @@ import type { Collection } from '../model/collection.ts';
 import type { Field, FieldOptions } from '../model/field.ts';
 import { fillMistakes } from '../model/fill/mistakes.ts';
 import { canSort, parseSortKey } from '../model/query-resolution.ts';
+import { TRASH_ACTIONS, trashMistakes } from '../model/trash.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import type { EntityBinding } from './binding.ts';
 import type { UncheckedOptions } from './options.ts';
@@ -9,7 +10,7 @@ import { membersOf } from './properties.ts';
 
 const OPTIONS = Object.keys({
   ...{ singular: 0, plural: 0, label: 0, guessLabel: 0, sort: 0, readOnly: 0, access: 0, validate: 0 },
-  ...{ group: 0, icon: 0, navigation: 0 },
+  ...{ group: 0, icon: 0, navigation: 0, softDelete: 0 },
   ...{ fields: 0, computed: 0, actions: 0 },
 } satisfies Record<keyof UncheckedOptions, 0>);
 
@@ -71,7 +72,11 @@ export function checkOptions(binding: EntityBinding, options: UncheckedOptions):
   const { name } = collection;
   const { label = [], fields = {}, actions = {}, access } = options;
   const properties = [...membersOf(meta).keys()];
-  const actionNames = [...BUILT_IN_ACTIONS, ...Object.keys(actions)];
+  const actionNames = [
+    ...BUILT_IN_ACTIONS,
+    ...(options.softDelete === undefined ? [] : TRASH_ACTIONS),
+    ...Object.keys(actions),
+  ];
   return [
     ...Object.keys(options).flatMap((option) => unknownName(name, 'option', option, OPTIONS)),
     ...(typeof label === 'function' ? [] : [label].flat()).flatMap((path) =>
@@ -86,6 +91,7 @@ export function checkOptions(binding: EntityBinding, options: UncheckedOptions):
         : unknownName(`${name}.fields`, 'field', fieldName, properties);
     }),
     ...checkComputed(binding, options),
+    ...trashMistakes(collection),
     ...Object.keys(access ?? {}).flatMap((rule) =>
       unknownName(`${name}.access`, 'rule', rule, ['read', 'scope', 'actions', 'cascade']),
     ),

@@ -1,6 +1,6 @@
 import type { Collection, CollectionOptions } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
-import type { PropertyAt, Related } from '../model/domain.ts';
+import type { EntityOf, PropertyAt, Related } from '../model/domain.ts';
 import type { FieldOptions } from '../model/field.ts';
 import type { Checked, OwnField } from '../model/query.ts';
 import type { BuiltInTypeName } from '../model/types/built-in.ts';
@@ -10,17 +10,6 @@ import type { CustomAction } from '../model/write/actions/custom-action.ts';
 /** Collections by name: what `reflect` returns, and what an app may add its hand-written ones to. */
 // biome-ignore lint/suspicious/noExplicitAny: a Collection both takes and gives its T, so no other type admits them all.
 export type Model = Readonly<Record<string, Collection<any, never>>>;
-
-/** The entity that a `defineEntity` result, an `EntitySchema` or a class describes. */
-export type EntityOf<S> = S extends { readonly '~entity': infer T }
-  ? T
-  : S extends abstract new (
-        ...parameters: never
-      ) => infer T
-    ? T
-    : S extends { readonly meta: { readonly prototype: infer T } }
-      ? T
-      : unknown;
 
 /** A read-only field that has no property. */
 export type ComputedField<T = unknown> = Pick<FieldOptions<T>, 'label' | 'help' | 'hidden' | 'choices'> & {
@@ -70,7 +59,7 @@ export type ModelOptions<E, C, A, S> = {
   };
 } & {
   readonly [K in keyof A]: {
-    readonly actions?: { readonly [N in keyof A[K]]: CustomAction<EntityOf<E[K & keyof E]>> };
+    readonly actions?: { readonly [N in keyof A[K]]: CustomAction<EntityOf<E[K & keyof E]>, A[K][N]> };
   };
 } & {
   readonly [K in keyof S]: {
@@ -81,5 +70,5 @@ export type ModelOptions<E, C, A, S> = {
 };
 
 export type ReflectedModel<E, C, A> = {
-  readonly [K in keyof E]: Collection<WithComputed<EntityOf<E[K]>, NamesIn<C, K>>, NamesIn<A, K>>;
+  readonly [K in keyof E]: Collection<WithComputed<EntityOf<E[K]>, NamesIn<C, K>>, NamesIn<A, K>, A[K & keyof A]>;
 };

@@ -1,7 +1,7 @@
-import type { EntityMetadata, MikroORM } from '@mikro-orm/core';
+import { type EntityMetadata, EntitySchema, type MikroORM } from '@mikro-orm/core';
 import { Collection } from '../model/collection.ts';
 import { defineField, type Field } from '../model/field.ts';
-import { type EntityBinding, registerBinding } from './binding.ts';
+import { type EntityBinding, entityManager, registerBinding } from './binding.ts';
 import { columnsOf } from './column.ts';
 import type { Dialect } from './dialects/dialect.ts';
 import { dialectOf } from './dialects/index.ts';
@@ -12,7 +12,9 @@ import { ancestry, membersOf } from './properties.ts';
 import { registerOwner } from './read/selection.ts';
 import { createOrmSource } from './read/source.ts';
 import { settleConnections } from './settling.ts';
+import { loadEntity } from './write/entities.ts';
 import { watchAppWrites } from './write/feed/app-writes.ts';
+import { Sql } from './write/sql.ts';
 import { createOrmWriter } from './write/writer.ts';
 
 function fieldsOf(binding: EntityBinding, { fields = {}, computed = {} }: UncheckedOptions): Field[] {
@@ -50,12 +52,13 @@ function computedSql({ dialect }: EntityBinding, field: ComputedField | undefine
   return (table) => dialect.selecting.rounded(sql(table), scale);
 }
 
-function withRulesOf(own: UncheckedOptions, { access, fields = {} }: UncheckedOptions): UncheckedOptions {
+function withRulesOf(own: UncheckedOptions, { access, softDelete, fields = {} }: UncheckedOptions): UncheckedOptions {
   const ruled = Object.entries(fields).map(([name, { hidden, readOnly } = {}]) => [
     name,
     { hidden, readOnly, ...own.fields?.[name] },
   ]);
   return {
+    ...(softDelete !== undefined && { softDelete }),
     ...own,
     ...(access && { access: { ...access, ...own.access, actions: { ...access.actions, ...own.access?.actions } } }),
     fields: { ...own.fields, ...Object.fromEntries(ruled) },
@@ -159,6 +162,17 @@ export class Registry {
         return writer;
       },
       customActions: options.actions,
+      async load(key, context) {
+        const em = entityManager(binding.orm, context);
+        // Loading overwrites an entity that the app has changed.
+        if (em.isInTransaction()) await em.flush();
+        return (await loadEntity(new Sql(em, binding.dialect), binding, key))?.[0];
+      },
+      collectionOf: (entity) => {
+        const wanted = EntitySchema.is(entity) ? entity.meta.class : entity;
+        const found = [...this.#orm.getMetadata()].find((each) => each.class === wanted);
+        return found && this.#related(found).collection;
+      },
       options,
       listed,
     });

@@ -7,6 +7,7 @@ import { collection } from '../../model/plain/collection.ts';
 import type { PageRequest, PageResult } from '../../model/plain/options.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { checkDelete } from '../../model/write/actions/run.ts';
+import { keepsDeleted } from '../../model/write/plan/deletion.ts';
 import type { Gate } from '../gate.ts';
 import { GRANTED } from '../store/roles.ts';
 import type { Store } from '../store/store.ts';
@@ -196,9 +197,9 @@ export function userCollection(gate: Gate, administers: boolean): Collection<Use
       );
     },
     async delete({ id }, context) {
-      // An app that replaces `delete`, to keep what is deleted, must not lose users here.
+      // An app that keeps what is deleted must not lose users here.
       const own = mapping.collection;
-      if (own.definition.customActions?.delete) return own.delete(own.parseKey(formatKey(id)) ?? id, { context });
+      if (keepsDeleted(own)) return own.delete(own.parseKey(formatKey(id)) ?? id, { context });
       // What depends on a row of the app's own table is under the app's rules.
       if (!users.builtIn) await checkDelete(own, id, context);
       return writes.delete(id, rules.guard('delete', context));

@@ -36,6 +36,7 @@ function mappedFields({ name, password, email, displayName, disabled, active }: 
 function mistakesIn(mapping: UserMapping): string[] {
   const { collection, password } = mapping;
   const secret = password === undefined ? undefined : collection.allFields.get(password);
+  const { softDelete } = collection.definition.options;
   const flags = [mapping.disabled, mapping.active].flatMap((name) => collection.allFields.get(name ?? '') ?? []);
   return [
     ...mappedFields(mapping).flatMap((name) => unknownField(collection, name) ?? []),
@@ -43,6 +44,11 @@ function mistakesIn(mapping: UserMapping): string[] {
     ...(secret && secret.options.hidden !== true
       ? [`Screens would show or change the hash. Give ${collection.name}.${password} the option hidden: true.`]
       : []),
+    ...(softDelete === undefined || softDelete === mapping.disabled
+      ? []
+      : [
+          `Users in the trash could still sign in. Make ${collection.name}.${softDelete} a boolean, and map it as "disabled".`,
+        ]),
     ...(secret && (secret.maxLength ?? 100) < 100 ? [`${collection.name}.${password} must hold 100 characters.`] : []),
     ...flags.filter(({ type }) => type.name !== 'boolean').map(({ name }) => `"${name}" is not a boolean.`),
   ];

@@ -4,9 +4,11 @@ import { Collection, type CollectionDefinition, type CollectionOptions } from '.
 import type { Field } from '../field.ts';
 import type { KeyKind } from '../key.ts';
 import { fieldsFromSchema } from '../schema-fields.ts';
+import { trashMistakes } from '../trash.ts';
 import type { StorageKind } from '../types/field-type.ts';
 import { issueMessage } from '../types/values.ts';
-import { type Finder, listFinder, pageFinder } from './finders.ts';
+import type { CustomAction } from '../write/actions/custom-action.ts';
+import { EVERYTHING, type Finder, listFinder, pageFinder } from './finders.ts';
 import { Items } from './items.ts';
 import type { AnyPlainOptions, NameOf, PlainCollectionOptions } from './options.ts';
 import { plainSource } from './source.ts';
@@ -43,11 +45,14 @@ class PlainCollection extends Collection {
 
 /** The built-in actions for which the app gave neither a function nor an action of its own. */
 function absentActions(options: AnyPlainOptions): string[] {
+  const remove = options.softDelete === undefined ? options.delete : options.update;
   const needs = {
     create: options.create,
     update: options.update,
-    delete: options.delete,
-    deleteAll: options.delete ?? options.actions?.delete,
+    delete: remove,
+    deleteAll: remove ?? options.actions?.delete,
+    restore: options.update,
+    purge: options.delete,
   };
   return Object.entries(needs).flatMap(([name, given]) => (given || options.actions?.[name] ? [] : name));
 }
@@ -92,9 +97,16 @@ function rulesAcrossFields(items: Items): CollectionOptions['validate'] {
  *   list: () => [{ code: 'N', town: 'Northport' }],
  * });
  */
-export function collection<S extends ZodObject, const G extends NameOf<S> = never, A extends string = never>(
-  given: PlainCollectionOptions<S, G, A>,
-): Collection<output<S>, A> {
+export function collection<
+  S extends ZodObject,
+  const G extends NameOf<S> = never,
+  A extends string = never,
+  I = unknown,
+>(
+  given: PlainCollectionOptions<S, G, A> & {
+    readonly actions?: { readonly [N in keyof I]: CustomAction<output<S>, I[N]> };
+  },
+): Collection<output<S>, A, I> {
   const options = given as unknown as AnyPlainOptions;
   const { name, generated = [] } = options;
   const keyNames = [options.key ?? []].flat();
@@ -122,9 +134,13 @@ export function collection<S extends ZodObject, const G extends NameOf<S> = neve
       source: plainSource(items, find, () => made),
       writer: plainWriter(items, find, () => made),
       customActions: options.actions,
+      isPlain: true,
+      load: async (key, context) => (await find({ ...EVERYTHING, keys: [key] }, context)).items[0],
       options: { ...(options as CollectionOptions), validate },
     },
     absentActions(options),
   );
-  return made as Collection<output<S>, A>;
+  const [mistake] = trashMistakes(made);
+  if (mistake) throw new Error(mistake);
+  return made as Collection<output<S>, A, I>;
 }

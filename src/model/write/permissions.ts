@@ -3,6 +3,7 @@ import { decide, type ModelContext, verdictOf } from '../context.ts';
 import { ForbiddenError } from '../errors.ts';
 import { type Field, inverseRule, isOwn } from '../field.ts';
 import type { ModelObject } from '../record.ts';
+import { isTrashAction } from '../trash.ts';
 import { own } from './shapes.ts';
 import type { Writer } from './writer.ts';
 
@@ -12,7 +13,8 @@ export function writerOf({ definition, hasKey }: Collection): Writer | undefined
 }
 
 export function permits(collection: Collection, action: string, context: ModelContext, record?: ModelObject): boolean {
-  if (action === 'deleteAll' && !permits(collection, 'delete', context, record)) return false;
+  const needsDelete = action === 'deleteAll' || isTrashAction(collection, action);
+  if (needsDelete && !permits(collection, 'delete', context, record)) return false;
   const rule = own(collection.definition.options.access?.actions, action) ?? true;
   return collection.canRead(context) && (typeof rule === 'function' ? verdictOf(rule(context, record)) : rule);
 }
@@ -46,6 +48,7 @@ export function writableFields(collection: Collection, creating: boolean, contex
     (field) =>
       (creating || !(field.primary || field.discriminator)) &&
       canBeStored(field) &&
+      field.name !== collection.definition.options.softDelete &&
       collection.canSee(field, context) &&
       !decide(field.options.readOnly ?? false, context) &&
       // Nested rows can be edited and made without moving any to another parent.

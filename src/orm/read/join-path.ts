@@ -6,7 +6,7 @@ import { isText, type Operand } from '../dialects/operand.ts';
 import { isOwningToOne, membersOf, pivotOf } from '../properties.ts';
 import { operandsOf } from './operand.ts';
 import { perBinding } from './per-binding.ts';
-import { type Reach, type Restriction, restriction } from './restriction.ts';
+import { type Reach, type Restriction, restriction, withoutTrash } from './restriction.ts';
 import { at, row, SELF, WHERE } from './sql.ts';
 import { tableAs } from './table.ts';
 
@@ -36,11 +36,13 @@ function foreignKey(holder: EntityBinding, prop: EntityProperty): [own: string[]
 export const joinPathOf = perBinding((binding, name: string): JoinPath => {
   const prop = binding.property(name);
   const target = binding.related(prop.targetMeta as EntityMetadata);
-  const arrival = { binding: target, restriction: restriction(target, prop.filters, prop.where as object | undefined) };
+  const restricted = restriction(target, prop.filters, prop.where as object | undefined);
   if (isOwningToOne(prop)) {
     const [near, far] = foreignKey(binding, prop);
-    return [{ ...arrival, near, far }];
+    // A row that points to one in the trash still does, so to read it as NULL would misreport.
+    return [{ binding: target, restriction: restricted, near, far }];
   }
+  const arrival = { binding: target, restriction: withoutTrash(target, restricted) };
   if (prop.kind !== ReferenceKind.MANY_TO_MANY) {
     const back = membersOf(target.meta).get(prop.mappedBy)?.prop ?? target.meta.properties[prop.mappedBy];
     const [far, near] = foreignKey(target, back as EntityProperty);
@@ -52,7 +54,12 @@ export const joinPathOf = perBinding((binding, name: string): JoinPath => {
   const [outward, theirs] = foreignKey(pivot, to);
   const fixed = binding.collection.allFields.get(name)?.options.link?.values;
   return [
-    { binding: pivot, near: ours, far: inward, restriction: restriction(pivot, undefined, fixed && { ...fixed }) },
+    {
+      binding: pivot,
+      near: ours,
+      far: inward,
+      restriction: withoutTrash(pivot, restriction(pivot, undefined, fixed && { ...fixed })),
+    },
     { ...arrival, near: outward, far: theirs },
   ];
 });

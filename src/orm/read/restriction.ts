@@ -1,4 +1,5 @@
 import type { FilterOptions } from '@mikro-orm/core';
+import { trashCondition } from '../../model/trash.ts';
 import type { EntityBinding } from '../binding.ts';
 import { literal } from '../dialects/syntax.ts';
 import { subtypesOf } from '../properties.ts';
@@ -72,4 +73,12 @@ export function restriction(binding: EntityBinding, filters?: FilterOptions, whe
   const usual = binding.orm.config.get('filtersOnRelations') !== false;
   if (filters === undefined && !where) return plainRestriction(binding, usual);
   return restrict(binding, filters ?? (usual && {}), where);
+}
+
+/** Also keeps out the rows in the trash, where the caller's scope does apply. */
+export function withoutTrash(binding: EntityBinding, others: Restriction): Restriction {
+  const live = trashCondition(binding.collection, false);
+  if (!live) return others;
+  const mark = defer(binding.orm, (reading) => ` and ${reading.condition(binding, live)}`);
+  return (alias, reach) => others(alias, reach) + (reach === 'scope' ? mark(alias) : '');
 }

@@ -1,14 +1,25 @@
 import type { ZodObject, ZodType } from 'zod';
+import type { Collection } from '../../collection.ts';
 import { decide, type ModelContext } from '../../context.ts';
 import { InputError } from '../../errors.ts';
-import type { Field } from '../../field.ts';
+import { type Field, type FieldFacts, isToMany } from '../../field.ts';
 import type { Values } from '../../record.ts';
-import { fieldsFromSchema } from '../../schema-fields.ts';
+import { collectionMeant } from '../../relation-to.ts';
+import { fieldsFromSchema, relationIn } from '../../schema-fields.ts';
 import { issueMessage } from '../../types/values.ts';
 import type { Save } from '../save.ts';
 import { isEmpty, needsArray, own, requiredMessage, toValues } from '../shapes.ts';
+import { readChosen } from './chosen-records.ts';
 import type { CustomAction } from './custom-action.ts';
 import { checkInput, judgeInput } from './dependent-input.ts';
+
+function relationFacts(collection: Collection, member: ZodType): Partial<FieldFacts> {
+  const chosen = relationIn(member);
+  if (!chosen) return {};
+  const target = collectionMeant(collection, chosen.target);
+  const kind = chosen.many ? 'manyToMany' : 'manyToOne';
+  return { type: chosen.many ? 'collection' : 'relation', relation: { kind, owner: true, target } };
+}
 
 /** What a custom action asks for. */
 export class ActionInput {
@@ -17,8 +28,13 @@ export class ActionInput {
   /** The action's own, with each member as the field's options have it. It keeps the object's refinements. */
   readonly #schema: ZodObject | undefined;
 
-  constructor(owner: string, { input, fields }: CustomAction) {
-    this.#fields = input ? fieldsFromSchema(owner, input, fields) : [];
+  constructor(collection: Collection, action: string, { input, fields }: CustomAction) {
+    const owner = `${collection.name}.${action}`;
+    this.#fields = input
+      ? fieldsFromSchema(owner, input, fields, (name) => relationFacts(collection, input.shape[name]))
+      : [];
+    const making = this.#fields.find(({ options }) => options.allowNew || options.nested);
+    if (making) throw new Error(`${owner}.${making.name} only chooses records, so it takes no "allowNew" or "nested".`);
     this.#original = input;
     const member = ({ schema, nullable, options }: Field): ZodType =>
       nullable && options.schema ? schema.nullish() : schema;
@@ -26,8 +42,10 @@ export class ActionInput {
   }
 
   fields(context: ModelContext): Field[] {
-    const closed = ({ options }: Field): boolean =>
-      decide(options.hidden ?? false, context) || decide(options.readOnly ?? false, context);
+    const closed = ({ options, relation }: Field): boolean =>
+      decide(options.hidden ?? false, context) ||
+      decide(options.readOnly ?? false, context) ||
+      relation?.target.canRead(context) === false;
     return this.#fields.filter((field) => !closed(field));
   }
 
@@ -46,12 +64,18 @@ export class ActionInput {
       this.#fields,
       toValues([...sent, ...Object.entries(save.call.preset ?? {})]),
     );
+    const checked = new Map<string, unknown>();
     for (const field of this.#fields) {
       const preset = own(save.call.preset, field.name);
       if (preset === undefined && verdicts.get(field)?.applies === false) continue;
       const typed = offered.includes(field) ? own(input, field.name) : undefined;
       const value = preset === undefined ? await this.#typed(save, field, typed) : preset;
-      if (value !== undefined) given.push([field.name, value]);
+      if (value === undefined) continue;
+      const chosen =
+        field.relation && value !== null ? await readChosen(save, field, value) : { value, checked: undefined };
+      if (!chosen) continue;
+      given.push([field.name, chosen.value]);
+      checked.set(field.name, chosen.checked);
     }
     await checkInput(save, verdicts, toValues(given));
     const parsed = await this.#schema?.safeParseAsync(toValues(given));
@@ -69,7 +93,7 @@ export class ActionInput {
     for (const { name, options } of this.#fields) {
       const value = own(values, name);
       if (value === undefined || value === null || issues.some(({ path }) => path[0] === name)) continue;
-      const message = await options.check?.(value, context);
+      const message = await options.check?.(checked.get(name) ?? value, context);
       if (message) save.report([name], message);
     }
     return parsed?.data ?? {};
@@ -84,7 +108,7 @@ export class ActionInput {
       return value;
     }
     if (options.required) return void save.report([name], requiredMessage(field));
-    if (needsArray(field) && !field.hasDefault) return [];
+    if ((needsArray(field) || (isToMany(field) && !field.nullable)) && !field.hasDefault) return [];
     if (value === undefined || options.ignoreIfEmpty) return undefined;
     if (value === '' && (options.nullIfEmpty === false || (options.required === false && !field.nullable))) return '';
     const member: ZodType = this.#original?.shape[name];

@@ -3,6 +3,7 @@ import type { Collection } from '../../collection.ts';
 import type { ModelContext } from '../../context.ts';
 import { type Field, readable } from '../../field.ts';
 import type { Key, ModelObject, Values } from '../../record.ts';
+import { trashField } from '../../trash.ts';
 import { storeAll, strayed } from '../commit/store.ts';
 import { writableFields, writerOf } from '../permissions.ts';
 import { planDelete } from '../plan/deletion.ts';
@@ -12,7 +13,9 @@ import { findStray } from '../records.ts';
 import { Row, type Save, type Write } from '../save.ts';
 import { inBatches, toValues } from '../shapes.ts';
 import { ActionInput } from './action-input.ts';
+import { Answers } from './answer.ts';
 import type { CustomAction } from './custom-action.ts';
+import { trashDefinitions } from './trash-actions.ts';
 
 /** The records that a call acts on. They are locked, and the caller is allowed to act on them. */
 export interface Targets {
@@ -23,7 +26,10 @@ export interface Targets {
 
 /** What one kind of action does. Locks, access rules, conflicts and the transaction are the same for all. */
 export interface ActionDefinition
-  extends Pick<Action, 'collection' | 'name' | 'label' | 'on' | 'bulk' | 'destructive' | 'editsRecord'> {
+  extends Pick<
+    Action,
+    'collection' | 'name' | 'label' | 'on' | 'bulk' | 'destructive' | 'editsRecord' | 'oneClick' | 'deletes'
+  > {
   readonly when?: CustomAction['when'];
   readonly undoable?: boolean | undefined;
   fields(context: ModelContext): readonly Field[];
@@ -59,6 +65,7 @@ function deleting(collection: Collection): ActionDefinition {
     on: 'record',
     bulk: false,
     destructive: true,
+    deletes: 'finally',
     editsRecord: false,
     fields: () => [],
     async plan(save, input, { keys }) {
@@ -74,27 +81,28 @@ function deleting(collection: Collection): ActionDefinition {
 }
 
 function custom(collection: Collection, name: string, action: CustomAction): ActionDefinition {
-  const { on, bulk, destructive, undoable, when } = action;
-  const asked = new ActionInput(`${collection.name}.${name}`, action);
+  const { on, bulk, destructive, undoable, oneClick, when } = action;
+  const deletes = name === 'delete' || name === 'deleteAll' ? 'own' : undefined;
+  const asked = new ActionInput(collection, name, action);
   return {
     collection,
     name,
-    label: action.label ?? readable(name),
+    label: action.label ?? (deletes ? `action.${name}` : readable(name)),
     on,
     bulk,
     destructive,
     undoable,
+    oneClick,
+    deletes,
     when,
     editsRecord: false,
     fields: (context) => asked.fields(context),
     async plan(save, input, { keys, record }) {
       const { context } = save;
       const values = await asked.read(save, input);
-      const messages = new Set<string>();
-      const adjust = async (entity: unknown): Promise<void> => {
-        const result = await action.apply(entity as never, values, context);
-        if (typeof result === 'string') messages.add(result);
-      };
+      const answers = new Answers(collection, context);
+      const adjust = async (entity: unknown): Promise<void> =>
+        answers.add(await action.apply(entity as never, values, context));
       return async (transaction): Promise<ActionResult> => {
         if (on === 'collection') await adjust(undefined);
         const after: Key[] = [];
@@ -104,10 +112,11 @@ function custom(collection: Collection, name: string, action: CustomAction): Act
           await collection.definition.writer?.update(rows, context);
           await transaction.deliverIfFull();
         }
-        if ((await findStray(collection, after, save.call.within, context)) !== undefined) throw strayed(save);
+        // A record that is marked as deleted is meant to leave.
+        if (!deletes && (await findStray(collection, after, save.call.within, context)) !== undefined)
+          throw strayed(save);
         const moved = record && after[0] !== undefined ? { key: after[0] } : {};
-        // What is said of one record of many would mislead.
-        return messages.size === 1 ? { ...moved, message: [...messages][0] } : moved;
+        return { ...moved, ...answers.result };
       };
     },
   };
@@ -121,8 +130,11 @@ export function definitionsOf(collection: Collection): ActionDefinition[] {
     throw new Error(`${collection.name} cannot have the action "${name}": it has no ${writer ? 'key' : 'writer'}.`);
   });
   if (!writerOf(collection)) return own;
+  const [final, marking] = [deleting(collection), trashField(collection)];
+  const [builtIn = final, ...ofTrash] = marking ? trashDefinitions(final, marking) : [];
   // An app that replaces `delete`, to keep what is deleted, must not find a way round that in `deleteAll`.
-  const remove = own.find(({ name }) => name === 'delete') ?? deleting(collection);
-  const removeAll = { ...remove, name: 'deleteAll', label: 'action.deleteAll', on: 'selection', bulk: false } as const;
-  return [editing(collection, true), editing(collection, false), remove, removeAll, ...own];
+  const remove = own.find(({ name }) => name === 'delete') ?? builtIn;
+  const label = remove.label === 'action.delete' ? 'action.deleteAll' : remove.label;
+  const removeAll = { ...remove, name: 'deleteAll', label, on: 'selection', bulk: false, oneClick: false } as const;
+  return [editing(collection, true), editing(collection, false), remove, removeAll, ...ofTrash, ...own];
 }

@@ -3,7 +3,9 @@ import type { Collection } from '../../collection.ts';
 import { type ModelContext, modelContext } from '../../context.ts';
 import { ConflictError, type Issue, ValidationError } from '../../errors.ts';
 import { formatKey } from '../../key.ts';
+import type { Selection } from '../../query.ts';
 import type { Key, Values } from '../../record.ts';
+import { isTrashAction } from '../../trash.ts';
 import { Transaction } from '../commit/transaction.ts';
 import { inTurn } from '../commit/turns.ts';
 import { explainError } from '../commit/violations.ts';
@@ -17,8 +19,15 @@ import { runEach } from './each.ts';
 import { namesIn } from './input-names.ts';
 import { applicableKeys, applies, openTargets } from './targets.ts';
 
-function startSave({ collection, name }: ActionDefinition, input: Values, call: ActionCall, writing: boolean): Save {
-  const save = new Save(call, call.context ?? modelContext(), writing, planRelation);
+/** The actions of the trash reach the records in it, and no others. */
+function reachOf({ collection, name }: ActionDefinition, selection: Selection | undefined): Selection | undefined {
+  return isTrashAction(collection, name) ? { ...selection, trashed: 'only' } : selection;
+}
+
+function startSave(definition: ActionDefinition, input: Values, call: ActionCall, writing: boolean): Save {
+  const { collection, name } = definition;
+  const [within, selection] = [reachOf(definition, call.within), call.selection && reachOf(definition, call.selection)];
+  const save = new Save({ ...call, within, selection }, call.context ?? modelContext(), writing, planRelation);
   if (!permits(collection, name, save.context)) throw forbidden(save.context);
   if (!isValues(input)) throw new ValidationError([{ path: [], message: save.context.locale.t('write.malformed') }]);
   return save;
@@ -79,10 +88,14 @@ function toAction(definition: ActionDefinition): Action {
     destructive,
     undoable,
     editsRecord,
+    oneClick: definition.oneClick,
+    deletes: definition.deletes,
     fields,
     allowed: (context, record) =>
       permits(collection, name, context, record) && (record === undefined || applies(definition, record, context)),
-    applicable: definition.when && ((selection, context) => applicableKeys(definition, selection, context)),
+    applicable:
+      definition.when &&
+      ((selection, context) => applicableKeys(definition, reachOf(definition, selection) ?? {}, context)),
     validate: (input, call = {}) => validate(definition, input, call),
     run: (input, call = {}) => run(definition, input, call),
     runEach: editsRecord ? (entries, call = {}) => runEach(collection, name, entries, call) : undefined,

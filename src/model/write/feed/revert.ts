@@ -66,14 +66,24 @@ function conflict({ locale }: ModelContext, reason: Obstacle['reason'], records:
 async function checkRights(save: Save, reversal: Reversal, { within, deleted }: RevertOptions): Promise<void> {
   const { collection, kind, keys, fields, cascade } = reversal;
   const { context } = save;
-  if (deleted && kind === 'update') return demand(collection, 'create', context);
+  const marking = collection.definition.options.softDelete;
+  const movesBack = kind === 'update' && marking !== undefined && fields.has(marking);
+  if (deleted && kind === 'update' && !movesBack) return demand(collection, 'create', context);
+  if (movesBack) {
+    // To take a record out of the trash, or put it back there, takes the right that the action for it does.
+    const trashed = await openRecords(save, collection, keys, { ...within, trashed: 'only' }, []);
+    const live = await openRecords(save, collection, keys, within, []);
+    for (const record of trashed.values()) demand(collection, 'restore', context, record);
+    for (const record of live.values()) demand(collection, 'delete', context, record);
+    if (deleted && trashed.size === keys.length) return;
+  }
   const action = ACTIONS[kind];
   if (!cascade) demand(collection, action, context);
   if (kind === 'insert') return;
   if (kind === 'update' && [...fields].some((name) => isWithheld(collection.allFields.get(name), context))) {
     throw forbidden(context);
   }
-  const records = await openRecords(save, collection, keys, within, []);
+  const records = await openRecords(save, collection, keys, movesBack ? { ...within, trashed: 'too' } : within, []);
   const gone = keys.find((key) => !records.has(formatKey(key)));
   if (gone !== undefined) {
     const records = context.locale.collectionLabel(collection, 'plural');

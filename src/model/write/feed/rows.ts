@@ -4,6 +4,7 @@ import { modelContext } from '../../context.ts';
 import type { Query } from '../../query.ts';
 import { resolveQuery } from '../../query-resolution.ts';
 import type { ModelObject, Values } from '../../record.ts';
+import { TRASHED_TOO } from '../../trash.ts';
 import { own, toValues } from '../shapes.ts';
 import type { Change, StoredRow } from './change.ts';
 
@@ -55,8 +56,8 @@ export interface PastRow {
 }
 
 /**
- * Lists records as if these rows were stored too, and writes nothing. So it tells whether a deleted record would be
- * in the caller's scope, and what its label is. The rows may be of any tables, such as a line's and its order's.
+ * Lists records as if these rows were stored too, and writes nothing. So it tells whether a deleted record, or one in
+ * the trash, would be in the caller's scope, and what its label is. The rows may be of any tables, such as a line's and its order's.
  *
  * @example
  * const [order] = await listWithRows(model.Order, [{ table, row: before }], { keys: [key], fields: [] }, context);
@@ -68,6 +69,7 @@ export async function listWithRows(
   context = modelContext(),
 ): Promise<readonly ModelObject[]> {
   const home = collection.definition.writer?.home;
-  if (!home || rows.length === 0) return (await collection.list(query, context)).records;
-  return home.listWith(rows, { ...resolveQuery(collection, query, context), sort: [] }, context);
+  const anywhere = { ...TRASHED_TOO, ...query };
+  if (!home || rows.length === 0) return (await collection.list(anywhere, context)).records;
+  return home.listWith(rows, { ...resolveQuery(collection, anywhere, context), sort: [] }, context);
 }

@@ -2,6 +2,7 @@ import type { Collection } from '../../collection.ts';
 import { decide, type ModelContext, verdictOf } from '../../context.ts';
 import { formatKey } from '../../key.ts';
 import type { Key, ModelObject } from '../../record.ts';
+import { TRASHED_TOO } from '../../trash.ts';
 import { isWithheld, permits, rulesReadRecords } from '../permissions.ts';
 import { findRecords, readRecords, wholeRecord } from '../records.ts';
 import { inBatches } from '../shapes.ts';
@@ -14,11 +15,12 @@ async function refusedIn(collection: Collection, dependent: Dependent, context: 
   const only = (refused: readonly Key[]): Dependent => ({ ...dependent, keys: refused, count: refused.length });
   if (decide(options.access?.cascade ?? false, context)) return only([]);
 
-  const action = effect === 'empty' ? 'update' : 'delete';
+  // A cascade passes the trash by.
+  const action = effect === 'empty' ? 'update' : options.softDelete === undefined ? 'delete' : 'purge';
   if (!permits(collection, action, context) || (effect === 'empty' && isWithheld(field, context))) return dependent;
   const when = customActions?.[action]?.when;
-  const byRecord =
-    when !== undefined || (options.access?.actions?.[action] !== undefined && rulesReadRecords(collection));
+  const isRuled = action === 'purge' || options.access?.actions?.[action] !== undefined;
+  const byRecord = when !== undefined || (isRuled && rulesReadRecords(collection));
   if (!byRecord && collection.scopeFor(context) === true) return only([]);
   // Records with no key cannot be asked about one by one.
   if (count > keys.length) return dependent;
@@ -27,7 +29,7 @@ async function refusedIn(collection: Collection, dependent: Dependent, context: 
     record !== undefined && permits(collection, action, context, record) && (!when || verdictOf(when(record, context)));
   const refused: Key[] = [];
   for (const batch of inBatches(keys)) {
-    const found = await findRecords(collection, batch, undefined, byRecord ? wholeRecord(collection) : [], context);
+    const found = await findRecords(collection, batch, TRASHED_TOO, byRecord ? wholeRecord(collection) : [], context);
     refused.push(...batch.filter((key) => !allows(found.get(formatKey(key)))));
   }
   return only(refused);

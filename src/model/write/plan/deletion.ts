@@ -34,9 +34,10 @@ async function effectOf(
   const examples: Reference[] = [];
   // Which records point here is the value of their relation, so a hidden relation hides them.
   for (const batch of visible ? inBatches(keys) : []) {
-    count += await collection.count({ keys: batch }, context);
+    count += await collection.count({ keys: batch, trashed: 'too' }, context);
     if (examples.length === EXAMPLES || !collection.listed) continue;
-    const { records } = await collection.list({ keys: batch, fields: [], limit: EXAMPLES - examples.length }, context);
+    const limit = EXAMPLES - examples.length;
+    const { records } = await collection.list({ keys: batch, trashed: 'too', fields: [], limit }, context);
     examples.push(...records.map(({ key, segment, label }) => ({ key, segment, label })));
   }
   const [unseen, forbidden] = [count < dependent.count, refused && count > 0];
@@ -147,6 +148,11 @@ export async function planDelete(
   };
 }
 
+/** Whether its `delete` does something other than remove the row. */
+export function keepsDeleted({ definition }: Collection): boolean {
+  return definition.customActions?.delete !== undefined || definition.options.softDelete !== undefined;
+}
+
 /** Deletes records that are nested in another's input, under their own collection's rules. */
 export async function planRemoval(
   save: Save,
@@ -157,8 +163,8 @@ export async function planRemoval(
 ): Promise<Write> {
   for (const record of records) demand(collection, 'delete', save.context, record);
   const keys = records.map(({ key }) => key);
-  if (!collection.definition.customActions?.delete) return planDelete(save, collection, keys, path, releasing);
-  // An app that replaces `delete`, to keep what is deleted, must not lose records through a parent's form.
+  if (!keepsDeleted(collection)) return planDelete(save, collection, keys, path, releasing);
+  // An app that keeps what is deleted must not lose records through a parent's form.
   return async () => {
     for (const key of keys) await collection.delete(key, { context: save.context });
   };

@@ -2,6 +2,7 @@ import type { Field } from '../../field.ts';
 import type { Fill } from '../../fill/fill.ts';
 import { makeKey } from '../../fill/keys.ts';
 import { formatTime } from '../../fill/times.ts';
+import { liveValue, trashField } from '../../trash.ts';
 import type { Row, Save } from '../save.ts';
 
 function asStored({ type }: Field, value: bigint): unknown {
@@ -25,7 +26,7 @@ async function nextNumber(save: Save, { collection }: Row, field: Field): Promis
   );
 }
 
-function valueFor(save: Save, row: Row, field: Field, fill: Fill): unknown {
+export function fillValue(save: Save, row: Row, field: Field, fill: Fill): unknown {
   const { now, context } = save;
   if (typeof fill === 'function') return fill(context);
   if (fill === '') return '';
@@ -46,7 +47,9 @@ export async function filledValues(save: Save, row: Row): Promise<[Field, unknow
   for (const field of row.collection.allFields.values()) {
     const fill = row.stored ? field.options.onUpdate : field.options.onCreate;
     if (fill === undefined || row.changes.has(field.name) || row.refused.has(field.name)) continue;
-    values.push([field, await valueFor(save, row, field, fill)]);
+    values.push([field, await fillValue(save, row, field, fill)]);
   }
+  const marking = row.stored ? undefined : trashField(row.collection);
+  if (marking && !row.changes.has(marking.name)) values.push([marking, liveValue(marking)]);
   return values;
 }

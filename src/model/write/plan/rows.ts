@@ -53,6 +53,12 @@ function belongs(row: Row, { subtypes }: Field): boolean {
   return subtypes.some((subtype) => String(subtype) === String(kind ?? telling.default));
 }
 
+export async function applyFills(save: Save, row: Row): Promise<void> {
+  for (const [field, value] of await filledValues(save, row)) {
+    if (belongs(row, field)) presetField(row, field.name, value);
+  }
+}
+
 /** An empty array for each one that a new record must have, and would get from nowhere. */
 function unfilledArrays(row: Row): [string, unknown][] {
   if (row.stored) return [];
@@ -127,9 +133,7 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
   for (const row of rows) {
     if (row.stored && (row.changed || row.refused.size > 0)) demand(collection, 'update', save.context, row.stored);
     checkExpected(save, row);
-    for (const [field, value] of await filledValues(save, row)) {
-      if (belongs(row, field)) presetField(row, field.name, value);
-    }
+    await applyFills(save, row);
     if (row.changed || row.refused.size > 0) await checkRecordRule(save, row);
   }
   const changed = rows.filter((row) => row.changed);

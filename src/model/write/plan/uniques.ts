@@ -1,19 +1,27 @@
 import type { Collection } from '../../collection.ts';
 import { formatKey } from '../../key.ts';
-import type { Reference } from '../../record.ts';
+import type { Key, Reference } from '../../record.ts';
 import { Row, type Save } from '../save.ts';
 import { keyIn, toValues } from '../shapes.ts';
 import type { Candidate } from '../writer.ts';
 import { identityOf } from './scalars.ts';
 
 /** Says that the row's values in these fields are another record's, at the last field that the caller changed. */
-export function refuseDuplicate(save: Save, row: Row, names: readonly string[]): void {
+export function refuseDuplicate(save: Save, row: Row, names: readonly string[], inTrash = false): void {
   const { locale } = save.context;
   const offered = names.flatMap((name) => row.offered.get(name) ?? []);
   const at = offered.findLast(({ name }) => row.changes.has(name)) ?? offered.at(-1);
   const fields = offered.map((field) => locale.fieldLabel(field)).join(locale.t('types.list_separator'));
-  if (!at) save.report(row.pathTo(), 'write.duplicate');
-  else save.refuse(row, at.name, offered.length > 1 ? 'write.taken_together' : 'write.taken', { fields });
+  const message = !at ? 'write.duplicate' : offered.length > 1 ? 'write.taken_together' : 'write.taken';
+  const id = inTrash ? `${message}_in_trash` : message;
+  if (at) save.refuse(row, at.name, id, { fields });
+  else save.report(row.pathTo(), id);
+}
+
+/** Whether one of these records is in the trash, as far as the caller may know. */
+async function isInTrash({ context }: Save, collection: Collection, keys: readonly Key[] = []): Promise<boolean> {
+  if (collection.definition.options.softDelete === undefined) return false;
+  return (await collection.count({ keys, trashed: 'only' }, context)) > 0;
 }
 
 /** What a field will hold: a related record that is not yet stored is its `Row`. Undefined if that is not known. */
@@ -72,7 +80,7 @@ async function checkSet(
   for (const [index, { row }] of asked.entries()) {
     const segments = (holders?.[index] ?? []).map(formatKey).filter((id) => !save.removed(collection).has(id));
     if (segments.every((id) => leaving.has(id))) row.waitsFor.push(...segments.flatMap((id) => leaving.get(id) ?? []));
-    else refuseDuplicate(save, row, names);
+    else refuseDuplicate(save, row, names, await isInTrash(save, collection, holders?.[index]));
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Field } from '../../field.ts';
 import type { ResolvedPath } from '../../query.ts';
 import type { Key, Reference } from '../../record.ts';
+import { linkConditions } from '../../trash.ts';
 import { readRecords } from '../records.ts';
 import type { Save } from '../save.ts';
 import { relationOf } from './choices.ts';
@@ -21,9 +22,8 @@ export async function presentLinks(
   const links = new Map<string, PresentLink>();
   if (owner === undefined || !pivot) return links;
   const from = pivot.collection.path(pivot.from) as ResolvedPath;
-  const fixed = field.options.link?.values;
   const filters = [{ path: from, op: 'eq', value: owner }] as const;
-  const records = await readRecords(pivot.collection, { where: fixed && [fixed] }, [pivot.to], save.context, {
+  const records = await readRecords(pivot.collection, { where: linkConditions(field) }, [pivot.to], save.context, {
     filters,
   });
   for (const { key, values } of records) {
