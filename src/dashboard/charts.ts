@@ -1,13 +1,25 @@
+import { isDated } from '../model/aggregate/resolution.ts';
+import { type Grouped, type GroupOptions, groupedPoints } from './grouped-points.ts';
 import { type Plot, plotOf } from './plot.ts';
 import { type Mark, markOf, type Point } from './point.ts';
-import { type Bar, barsOf, type Slice, slicesOf } from './shapes.ts';
-import { type Given, Tile, type TileOptions } from './tile.ts';
+import { type Bar, barsOf, COLORS, type Slice, slicesOf } from './shapes.ts';
+import { type RecordsOrData, Tile, type TileOptions } from './tile.ts';
+import type { TileRecords } from './tile-records.ts';
 
-export interface ChartOptions extends TileOptions {
-  readonly data: Given<readonly Point[]>;
-}
+/**
+ * @example
+ * const bestsellers: ChartOptions = { collection: model.OrderLine, sum: 'quantity', by: 'book', limit: 5 };
+ */
+export type ChartOptions<T = unknown> = TileOptions & RecordsOrData<GroupOptions<T>, readonly Point[]>;
 
-abstract class Chart extends Tile {
+export type BarChartOptions<T = unknown> = ChartOptions<T> & {
+  /** Whether the bars stand side by side. By default, only those of a timeline do. */
+  readonly upright?: boolean | undefined;
+};
+
+const MOST_BARS = 10;
+
+abstract class Chart extends Tile<readonly Point[]> {
   marks: readonly Mark[] = [];
   readonly #options: ChartOptions;
 
@@ -28,40 +40,105 @@ abstract class Chart extends Tile {
     return barsOf(this.marks, this.context.locale);
   }
 
-  override async load(): Promise<void> {
-    const { data } = this.#options;
-    const points = typeof data === 'function' ? await data() : data;
+  protected group(records: TileRecords, usualLimit: number | undefined): Promise<Grouped> {
+    const { per, limit = usualLimit } = this.#options;
+    if (records.isOfDates) throw records.mistake('cannot chart a date as a length.');
+    return groupedPoints(records, this.period?.days, { per, limit });
+  }
+
+  /** The points, with a note if some are left out. */
+  protected leading({ points, rest }: Grouped): readonly Point[] {
+    if (rest) this.note = [this.note ?? [], this.context.t('dashboard.top', { count: points.length })].flat().join(' · ');
+    return points;
+  }
+
+  protected override show(points: readonly Point[]): void {
     this.marks = points.map((point) => markOf(point, this.context.locale));
   }
 }
 
-export class BarChart extends Chart {
+/**
+ * A bar for each value of a field, or for each step of a timeline.
+ *
+ * @example
+ * new BarChart({ title: 'Best customers', collection: model.Order, sum: 'total', by: 'customer', date: 'placedAt' });
+ */
+export class BarChart<T = unknown> extends Chart {
   static override layout = 'dashboard/bar_chart';
 
-  readonly upright: boolean;
+  upright: boolean | undefined;
 
-  constructor(options: ChartOptions & { readonly upright?: boolean | undefined }) {
-    super(options);
-    this.upright = options.upright ?? false;
+  constructor(options: BarChartOptions<T>) {
+    super(options as ChartOptions);
+    this.upright = options.upright;
   }
 
+  /** @internal */
   override get isWide(): boolean {
-    return this.upright;
+    return this.upright === true;
+  }
+
+  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+    this.upright ??= records.by && isDated(records.by.field);
+    return this.leading(await this.group(records, MOST_BARS));
   }
 }
 
-export class LineChart extends Chart {
+/**
+ * A line through the steps of a timeline.
+ *
+ * @example
+ * new LineChart({ title: 'Revenue', collection: model.Order, sum: 'total', by: 'placedAt' });
+ */
+export class LineChart<T = unknown> extends Chart {
   static override layout = 'dashboard/line_chart';
 
+  constructor(options: ChartOptions<T>) {
+    super(options as ChartOptions);
+  }
+
+  /** @internal */
   override get isWide(): boolean {
     return true;
   }
+
+  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+    // Its points are at even steps, which only the periods of a timeline are sure to be.
+    if (records.by && !isDated(records.by.field)) {
+      throw records.mistake(`draws a line by "${records.by.path}", which is no date. Use a BarChart.`);
+    }
+    return (await this.group(records, undefined)).points;
+  }
 }
 
-export class ShareChart extends Chart {
+/**
+ * A ring that is divided among the values of a field.
+ *
+ * @example
+ * new ShareChart({ collection: model.Order, by: 'status', date: 'placedAt' });
+ */
+export class ShareChart<T = unknown> extends Chart {
   static override layout = 'dashboard/share_chart';
 
+  /** Where each label stands among the field's choices, so that it keeps its colour in every period. */
+  #order: readonly string[] = [];
+
+  constructor(options: ChartOptions<T> & { readonly [N in 'average' | 'minimum' | 'maximum']?: undefined }) {
+    super(options as ChartOptions);
+  }
+
   get slices(): Slice[] | undefined {
-    return slicesOf(this.marks, this.context.locale);
+    return slicesOf(this.marks, this.context.locale, this.#order);
+  }
+
+  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+    const { by, kind } = records;
+    if (kind !== 'count' && kind !== 'sum') throw records.mistake(`shares out a "${kind}", which has no parts.`);
+    const { locale } = this.context;
+    const values = by?.field.type.storage === 'boolean' ? [true, false] : by?.field.choices?.map(({ value }) => value);
+    const isFew = by !== undefined && values !== undefined && values.length + Number(by.field.nullable) <= COLORS;
+    if (isFew) this.#order = values.map((value) => by.field.type.show(value, by.field, locale));
+    const { points, rest } = await this.group(records, isFew ? undefined : COLORS - 1);
+    return rest ? [...points, rest] : points;
   }
 }

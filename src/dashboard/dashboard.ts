@@ -1,48 +1,71 @@
 import type { ViewPortEvents } from '../stack/events.ts';
 import type { ViewPort } from '../stack/viewport.ts';
 import { Screen, type ScreenOptions } from '../viewports/screen.ts';
-import type { Period } from './period.ts';
+import type { ChosenPeriod } from './period.ts';
 import { PeriodControl, type PeriodOptions } from './period-control.ts';
 import { TileSlot } from './slot.ts';
+import { Tile } from './tile.ts';
 
-/** Rows of tiles. Any viewport can be one, and `false` or undefined leaves its place to the others. */
+/** Any viewport can be a tile. `false` and undefined leave their place to the others. */
 type Rows = readonly (readonly (ViewPort | false | undefined)[])[];
 
 export interface DashboardOptions extends ScreenOptions, PeriodOptions {
-  readonly rows: Rows | ((period: Period) => Rows);
+  /** The tiles, row by row. A function gets the chosen period, for lists and for tiles with `data` of their own. */
+  readonly rows: Rows | ((period: ChosenPeriod) => Rows);
 }
 
+/**
+ * Rows of tiles, with one choice of period for all of them.
+ *
+ * @example
+ * c.pushViewport(Dashboard, {
+ *   title: 'Sales',
+ *   rows: [
+ *     [new Figure({ collection: model.Order, date: 'placedAt' })],
+ *     [new LineChart({ collection: model.Order, sum: 'total', by: 'placedAt' })],
+ *   ],
+ * });
+ */
 export class Dashboard extends Screen {
   static override layout = 'dashboard';
 
-  period: Period | undefined;
-  control: PeriodControl | undefined;
-  readonly #options: DashboardOptions;
+  /** Known from `prepare` on. */
+  period: ChosenPeriod | undefined;
+  readonly #given: DashboardOptions['rows'];
+  readonly #control: PeriodControl;
   #rows: readonly (readonly TileSlot[])[] = [];
 
   constructor(options: DashboardOptions) {
     super(options);
-    this.#options = options;
+    this.#given = options.rows;
+    this.#control = new PeriodControl(this, options);
   }
 
+  /** The rows that have a tile for this caller. */
   get rows(): TileSlot[][] {
-    return this.#rows.map((row) => row.filter(({ isRefused }) => !isRefused)).filter((row) => row.length > 0);
+    return this.#rows.map((row) => row.filter(({ isShown }) => isShown)).filter((row) => row.length > 0);
+  }
+
+  /** The choice of period, if it makes a difference to this caller. */
+  get control(): PeriodControl | undefined {
+    const follows = ({ tile }: TileSlot): boolean => tile instanceof Tile && tile.followsPeriod;
+    return typeof this.#given === 'function' || this.#rows.flat().some(follows) ? this.#control : undefined;
   }
 
   override async prepare(): Promise<void> {
-    const { rows } = this.#options;
-    const control = new PeriodControl(this, this.#options);
-    if (typeof rows === 'function') {
-      this.control = control;
-      this.period = await control.read();
-    }
-    const given = typeof rows === 'function' ? rows(await control.read()) : rows;
-    this.#rows = given.map((row, down) =>
-      row.flatMap((tile, across) => (tile ? this.addChild(`${down}_${across}`, new TileSlot(tile)) : [])),
+    const period = await this.#control.read();
+    this.period = period;
+    const rows = typeof this.#given === 'function' ? this.#given(period) : this.#given;
+    if (!rows.every((row) => Array.isArray(row))) throw new Error('The rows of a Dashboard are lists of tiles: [[a, b], [c]].');
+    this.#rows = rows.map((row, down) =>
+      row.flatMap((tile, across) => {
+        if (tile instanceof Tile) tile.period = period;
+        return tile ? this.addChild(`${down}_${across}`, new TileSlot(tile)) : [];
+      }),
     );
   }
 
   override events(): ViewPortEvents {
-    return this.control?.events() ?? super.events();
+    return this.#control.events();
   }
 }

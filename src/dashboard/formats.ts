@@ -22,6 +22,3 @@ export const signedPercent = numbers({ style: 'percent', maximumFractionDigits: 
 
 export const wholeDate = dates({ dateStyle: 'medium' });
 export const dayAndMonth = dates({ day: 'numeric', month: 'short' });
-export const monthAndYear = dates({ month: 'long', year: 'numeric' });
-export const shortMonthAndYear = dates({ month: 'short', year: 'numeric' });
-export const yearAlone = dates({ year: 'numeric' });

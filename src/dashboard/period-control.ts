@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { date } from '../model/types/date.ts';
 import { applyDeclared, EventError, readEvent, toParams, type ViewPortEvents } from '../stack/events.ts';
 import type { ViewPort } from '../stack/viewport.ts';
-import { type Days, Period, type PeriodName } from './period.ts';
+import { ChosenPeriod, type Days, type PeriodName } from './period.ts';
 
 export interface PeriodOptions {
   /** The periods to choose from. By default `7d`, `30d`, `90d` and `12m`. */
@@ -43,14 +43,14 @@ export class PeriodControl {
   }
 
   /** @internal Reads the URL ahead of the other events, because the tiles that take those are made for a period. */
-  async read(): Promise<Period> {
+  async read(): Promise<ChosenPeriod> {
     const owner = this.#owner;
     const prefixes = [`${owner.location}:`, ...(owner.inFocus ? [''] : [])];
     await applyDeclared(this.events(), prefixes, { query: toParams(owner.window.query), body: toParams() });
     if ((this.#from === undefined) !== (this.#to === undefined)) {
       throw new EventError(owner.eventId(this.#from ? 'to' : 'from'), 'is missing: a period needs both of its ends');
     }
-    return new Period(this.ownDays ?? this.#name, owner.context);
+    return new ChosenPeriod(this.ownDays ?? this.#name, owner.context);
   }
 
   /** The days that the visitor has typed, if they have. */
@@ -61,7 +61,7 @@ export class PeriodControl {
 
   get choices(): { label: string; uri: string; current: boolean }[] {
     return this.#names.map((name) => ({
-      label: new Period(name, this.#owner.context).label,
+      label: new ChosenPeriod(name, this.#owner.context).label,
       uri: this.#owner.uriWith({ ...UNSET, period: name === this.#initial ? undefined : name }),
       current: name === this.#name && !this.ownDays,
     }));

@@ -1,9 +1,10 @@
 import { readFilter } from '../listing/filters.ts';
 import { unknownField } from '../listing/shown-fields.ts';
+import { DAY_LENGTH, dayOf, dayText, isDay, nextPeriod, periodStart } from '../model/aggregate/periods.ts';
 import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import type { Locale } from '../model/locale/locale.ts';
-import type { FieldPath, Filter } from '../model/query.ts';
+import type { FieldPath, Filter, ResolvedPath } from '../model/query.ts';
 import { wholeDate } from './formats.ts';
 
 /** The last so many days or calendar months, today and this month included, or all time. */
@@ -15,40 +16,36 @@ export interface Days {
   readonly to: string;
 }
 
-export const DAY = 86_400_000;
 const NAME = /^([1-9]\d{0,3})([dm])$/;
 
-export function addDays(day: string, count: number): string {
-  return new Date(Date.parse(day) + count * DAY).toISOString().slice(0, 10);
-}
-
-/** The same day of another month, or that month's last if it is shorter. */
-export function addMonths(day: string, count: number): string {
-  const date = new Date(day);
-  date.setUTCMonth(date.getUTCMonth() + count + 1, 0);
-  date.setUTCDate(Math.min(date.getUTCDate(), Number(day.slice(8))));
-  return date.toISOString().slice(0, 10);
-}
-
 export function lengthOf({ from, to }: Days): number {
-  return (Date.parse(to) - Date.parse(from)) / DAY + 1;
-}
-
-export function dayOf(instant: number, locale: Locale): string {
-  return new Date(locale.formats.zone.wallTime(instant)).toISOString().slice(0, 10);
+  return (Date.parse(to) - Date.parse(from)) / DAY_LENGTH + 1;
 }
 
 export function daysText({ from, to }: Days, locale: Locale): string {
   return wholeDate(locale).formatRange(Date.parse(from), Date.parse(to));
 }
 
+/** The filters that a list makes of these days. */
+export function filtersFor(days: Days | undefined, path: ResolvedPath, context: ModelContext): Filter[] {
+  return days ? [readFilter('min', [days.from], path, context), readFilter('max', [days.to], path, context)] : [];
+}
+
 function daysBefore(days: Days): Days | undefined {
-  const from = addDays(days.from, -lengthOf(days));
-  return from >= '0001' ? { from, to: addDays(days.from, -1) } : undefined;
+  const start = Date.parse(days.from);
+  const from = nextPeriod(start, 'day', -lengthOf(days));
+  return isDay(from) ? { from: dayText(from), to: dayText(start - DAY_LENGTH) } : undefined;
+}
+
+/** The same day of an earlier month, or that month's last if it is shorter. */
+function monthsBack(day: number, count: number): number {
+  const start = periodStart(day, 'month');
+  const earlier = nextPeriod(start, 'month', -count);
+  return Math.min(earlier + day - start, nextPeriod(earlier, 'month') - DAY_LENGTH);
 }
 
 /** The stretch of time that a dashboard is about. */
-export class Period {
+export class ChosenPeriod {
   readonly label: string;
   /** Undefined for all time. */
   readonly days: Days | undefined;
@@ -69,13 +66,16 @@ export class Period {
     } else {
       const [, digits, unit] = NAME.exec(given) ?? [];
       if (!unit) throw new Error(`"${given}" is not a period. Write days as "30d", months as "12m", or "all".`);
-      const [count, to] = [Number(digits), dayOf(Date.now(), locale)];
-      const id = `dashboard.${unit === 'd' ? 'day' : 'month'}`;
-      this.label = count === 1 ? locale.t(`${id}_so_far`) : locale.t(`${id}s`, { count });
-      const from = unit === 'd' ? addDays(to, 1 - count) : addMonths(`${to.slice(0, 8)}01`, 1 - count);
-      this.days = { from, to };
+      const [count, today] = [Number(digits), dayOf(new Date(), locale) ?? 0];
+      const kind = unit === 'd' ? 'day' : 'month';
+      const start = nextPeriod(periodStart(today, kind), kind, 1 - count);
+      this.label = locale.t(count === 1 ? `dashboard.${kind}_so_far` : `dashboard.${kind}s`, { count });
+      this.days = { from: dayText(start), to: dayText(today) };
       // This month is not over, so the last month of the comparison ends on the same day.
-      this.before = unit === 'd' ? daysBefore(this.days) : { from: addMonths(from, -count), to: addMonths(to, -count) };
+      this.before =
+        kind === 'day'
+          ? daysBefore(this.days)
+          : { from: dayText(monthsBack(start, count)), to: dayText(monthsBack(today, count)) };
     }
   }
 
@@ -88,11 +88,6 @@ export class Period {
   filters<T>(collection: Collection<T>, date: NoInfer<FieldPath<T>>): Filter<T>[] {
     const path = collection.path(date);
     if (!path) throw new Error(unknownField(collection, date));
-    if (!this.days) return [];
-    const { from, to } = this.days;
-    return [
-      readFilter('min', [from], path, this.#context),
-      readFilter('max', [to], path, this.#context),
-    ] as Filter<T>[];
+    return filtersFor(this.days, path, this.#context) as Filter<T>[];
   }
 }

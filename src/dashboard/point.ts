@@ -44,3 +44,8 @@ export function markOf(point: Point, locale: Locale): Mark {
   const { value, text = amountText(value, locale), uri } = point;
   return { ...point, text, uri: safeUri(uri), size: sizeOf(value) };
 }
+
+/** A measure of an aggregate. The earliest or latest of some dates has a text, but no size. */
+export function amountOf(value: Amount | Date | undefined, shown: string | undefined): Pick<Point, 'value' | 'text'> {
+  return { value: value instanceof Date ? null : (value ?? null), text: shown || undefined };
+}

@@ -34,18 +34,23 @@ export function barsOf(marks: readonly Mark[], { direction }: Locale): Bar[] {
   });
 }
 
-/** Undefined where the marks are not parts of a whole: one is negative, or all are zero. */
-export function slicesOf(marks: readonly Mark[], locale: Locale): Slice[] | undefined {
+/**
+ * Undefined where the marks are not parts of a whole: one is negative, or all are zero. `order` has the labels
+ * that keep their colours.
+ */
+export function slicesOf(marks: readonly Mark[], locale: Locale, order: readonly string[]): Slice[] | undefined {
   const sizes = marks.map(({ size }) => size ?? 0);
   const total = sizes.reduce((sum, size) => sum + size, 0);
   if (total === 0 || sizes.some((size) => size < 0)) return undefined;
   const gap = sizes.filter(Boolean).length > 1 ? SLICE_GAP : 0;
   let passed = 0;
-  return marks.map((mark, at) => {
+  let others = order.length;
+  return marks.map((mark) => {
+    const place = order.includes(mark.label) ? order.indexOf(mark.label) : others++;
     const part = (mark.size ?? 0) / total;
     const start = rounded(passed * 100);
     passed += part;
     const length = rounded(Math.max(part * 100 - gap, part * 50));
-    return { ...mark, start, length, share: percent(locale).format(part), color: (at % COLORS) + 1 };
+    return { ...mark, start, length, share: percent(locale).format(part), color: (place % COLORS) + 1 };
   });
 }

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { refusalOf } from '../http/http-error.ts';
 import { ViewPort } from '../stack/viewport.ts';
+import { CollectionView } from '../viewports/list/collection-view.ts';
 import { Screen } from '../viewports/screen.ts';
 import { Figure } from './figure.ts';
 import { Tile } from './tile.ts';
@@ -18,11 +19,18 @@ export class TileSlot extends ViewPort {
   readonly tile: ViewPort;
   failure: TileFailure | undefined;
   /** Its code has found that the caller may not have it. */
-  isRefused = false;
+  #isRefused = false;
 
   constructor(tile: ViewPort) {
     super();
     this.tile = this.addChild('tile', tile);
+  }
+
+  /** A tile about what the caller may not see leaves no trace, not even its heading. */
+  get isShown(): boolean {
+    const { tile } = this;
+    if (this.#isRefused || (tile instanceof Tile && tile.isHidden)) return false;
+    return !(tile instanceof CollectionView) || tile.collection.canRead(this.context);
   }
 
   /** Whether the tile draws a card of its own. */
@@ -40,8 +48,8 @@ export class TileSlot extends ViewPort {
     const { status, message } = refusalOf(error);
     // A tile that could not be prepared gets no events, and is not loaded.
     this.hasParts = false;
-    this.isRefused = status === 403;
-    if (this.isRefused) return;
+    this.#isRefused = status === 403;
+    if (this.#isRefused) return;
     c.app.observer?.failed(error);
     c.log.error({ err: error, path: this.window.path, tile: this.location }, 'tile failed');
     const title = tile instanceof Screen ? tile.title : undefined;

@@ -1,28 +1,65 @@
 import { Screen, type ScreenOptions } from '../viewports/screen.ts';
+import { ChosenPeriod } from './period.ts';
+import { type RecordOptions, TileRecords } from './tile-records.ts';
 
 export interface TileOptions extends ScreenOptions {
   /** A line below the heading: a message id or plain text. */
   readonly note?: string | undefined;
 }
 
-/** Values that the app has worked out itself, or a function that does so when the tile is about to be drawn. */
-export type Given<V> = V | (() => V | Promise<V>);
+type Without<O> = { readonly [N in keyof O]?: undefined };
 
-/** What figures and charts have in common. */
-export abstract class Tile extends Screen {
-  readonly #note: string | undefined;
+/** The options `O` about a collection's records, or else values `V` that the app has worked out itself. */
+export type RecordsOrData<O, V> =
+  | (O & { readonly data?: undefined })
+  | (Without<O> & { readonly data: V | (() => V | Promise<V>) });
 
-  constructor(options: TileOptions) {
+/** What figures and charts have in common: they show values `V`, which they are given or work out from records. */
+export abstract class Tile<V = unknown> extends Screen {
+  note: string | undefined;
+  /** The caller may not see what it is about, so nothing of it is drawn. */
+  isHidden = false;
+  /** @internal Its own, or the one that a dashboard gives it. */
+  period: ChosenPeriod | undefined;
+  readonly #options: TileOptions & RecordsOrData<RecordOptions, V>;
+  #records: TileRecords | undefined;
+
+  constructor(options: TileOptions & RecordsOrData<RecordOptions, V>) {
     super(options);
-    this.#note = options.note;
+    this.#options = options;
   }
 
-  /** It wants twice the room of its neighbours in a row. */
+  /** @internal It wants twice the room of its neighbours in a row. */
   get isWide(): boolean {
     return false;
   }
 
-  get note(): string | undefined {
-    return this.#note === undefined ? undefined : this.context.t(this.#note);
+  /** @internal */
+  get followsPeriod(): boolean {
+    return !this.isHidden && this.#records?.date !== undefined && this.#options.period === undefined;
   }
+
+  override prepare(): void {
+    const { context: c } = this;
+    const options = this.#options;
+    if (options.period) this.period = new ChosenPeriod(options.period, c);
+    this.note = options.note === undefined ? (options.period && this.period?.label) : c.t(options.note);
+    if (options.data !== undefined) return;
+    if (!options.collection) throw new Error(`A ${this.constructor.name} needs a "collection", or "data".`);
+    this.#records = new TileRecords(options, c);
+    this.isHidden = !this.#records.isVisible;
+    if (!this.isHidden) this.title ??= this.#records.title;
+    else if (this.inFocus && !c.isIncluded) c.forbid();
+  }
+
+  override async load(): Promise<void> {
+    if (this.isHidden) return;
+    const { data } = this.#options;
+    if (this.#records) this.show(await this.read(this.#records));
+    else this.show(await (data instanceof Function ? data() : (data as V)));
+  }
+
+  protected abstract read(records: TileRecords): Promise<V>;
+
+  protected abstract show(values: V): void;
 }
