@@ -48,7 +48,8 @@ abstract class Chart extends Tile<readonly Point[]> {
 
   /** The points, with a note if some are left out. */
   protected leading({ points, rest }: Grouped): readonly Point[] {
-    if (rest) this.note = [this.note ?? [], this.context.t('dashboard.top', { count: points.length })].flat().join(' · ');
+    if (rest)
+      this.note = [this.note ?? [], this.context.t('dashboard.top', { count: points.length })].flat().join(' · ');
     return points;
   }
 

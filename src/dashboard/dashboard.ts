@@ -56,7 +56,8 @@ export class Dashboard extends Screen {
     const period = await this.#control.read();
     this.period = period;
     const rows = typeof this.#given === 'function' ? this.#given(period) : this.#given;
-    if (!rows.every((row) => Array.isArray(row))) throw new Error('The rows of a Dashboard are lists of tiles: [[a, b], [c]].');
+    if (!rows.every((row) => Array.isArray(row)))
+      throw new Error('The rows of a Dashboard are lists of tiles: [[a, b], [c]].');
     this.#rows = rows.map((row, down) =>
       row.flatMap((tile, across) => {
         if (tile instanceof Tile) tile.period = period;

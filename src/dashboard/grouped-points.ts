@@ -88,7 +88,9 @@ export async function groupedPoints(
 
   const link = await records.linker(days);
   // The group with no value also has the records whose related record is out of the caller's sight.
-  const seesAll = [...by.through, by.field].every(({ relation }) => !relation || relation.target.scopeFor(context) === true);
+  const seesAll = [...by.through, by.field].every(
+    ({ relation }) => !relation || relation.target.scopeFor(context) === true,
+  );
   const uriOf = ({ value, count, filters }: AggregateGroup): string | undefined =>
     count > 0 && (value !== null || seesAll) ? link(filters) : undefined;
   const points = groups.flatMap((group): Point | [] => {

@@ -53,7 +53,11 @@ async function linkerAt(outer: Context, route: Route, where: Condition | undefin
 }
 
 /** Links to the records that meet `where`, in the first of the collection's lists that can show them and no others. */
-export async function listLinker(c: Context, collection: Collection, where: Condition | undefined): Promise<ListLinker> {
+export async function listLinker(
+  c: Context,
+  collection: Collection,
+  where: Condition | undefined,
+): Promise<ListLinker> {
   const linkers: ListLinker[] = [];
   for (const route of c.routing.siteMap.homesOf(collection)) {
     const linker = await linkerAt(c, route, where);

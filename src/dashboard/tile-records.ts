@@ -88,7 +88,10 @@ export class TileRecords {
   selection(days: Days | undefined): Selection {
     const where = this.#where;
     const filters = where === undefined ? [] : asFilters(this.collection, where, this.context);
-    return { where: filters || where === undefined ? [] : [where], filters: [...(filters ?? []), ...this.filtersFor(days)] };
+    return {
+      where: filters || where === undefined ? [] : [where],
+      filters: [...(filters ?? []), ...this.filtersFor(days)],
+    };
   }
 
   async linker(days: Days | undefined): Promise<ListLinker> {

@@ -11,8 +11,7 @@ type Without<O> = { readonly [N in keyof O]?: undefined };
 
 /** The options `O` about a collection's records, or else values `V` that the app has worked out itself. */
 export type RecordsOrData<O, V> =
-  | (O & { readonly data?: undefined })
-  | (Without<O> & { readonly data: V | (() => V | Promise<V>) });
+  (O & { readonly data?: undefined }) | (Without<O> & { readonly data: V | (() => V | Promise<V>) });
 
 /** What figures and charts have in common: they show values `V`, which they are given or work out from records. */
 export abstract class Tile<V = unknown> extends Screen {
@@ -43,7 +42,7 @@ export abstract class Tile<V = unknown> extends Screen {
     const { context: c } = this;
     const options = this.#options;
     if (options.period) this.period = new ChosenPeriod(options.period, c);
-    this.note = options.note === undefined ? (options.period && this.period?.label) : c.t(options.note);
+    this.note = options.note === undefined ? options.period && this.period?.label : c.t(options.note);
     if (options.data !== undefined) return;
     if (!options.collection) throw new Error(`A ${this.constructor.name} needs a "collection", or "data".`);
     this.#records = new TileRecords(options, c);

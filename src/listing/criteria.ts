@@ -53,7 +53,7 @@ export interface Criterion {
   problem?: string;
 }
 
-const MAX_VALUES = 200;
+export const MAX_VALUES = 200;
 const SEARCH = z.string().max(500, 'is longer than 500 characters');
 const NAME = z.string();
 const GROUP = z.map(z.string(), z.array(z.string()).max(MAX_VALUES));

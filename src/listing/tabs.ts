@@ -30,7 +30,7 @@ export interface Tab {
 export const ALL = 'all';
 
 /** Whether a condition names a field that the caller may not see. That a record is their own is no secret. */
-function revealsHidden(collection: Collection, condition: unknown, context: ModelContext, prefix = ''): boolean {
+export function revealsHidden(collection: Collection, condition: unknown, context: ModelContext, prefix = ''): boolean {
   if (typeof condition !== 'object' || condition === null) return false;
   return Object.entries(condition).some(([name, test]) => {
     if (Array.isArray(condition) || name.startsWith('$')) return revealsHidden(collection, test, context, prefix);
