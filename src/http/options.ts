@@ -9,6 +9,7 @@ import { DEFAULT_LIMITS } from './body-limits.ts';
 import type { Context } from './context.ts';
 import type { Controller } from './controller.ts';
 import type { IncludeSettings } from './includes.ts';
+import { type KeptFilesOptions, keptFilesMistakes } from './kept-files.ts';
 import type { Plugin } from './plugin.ts';
 
 export type SecureHeadersOptions = NonNullable<Parameters<typeof secureHeaders>[0]>;
@@ -71,6 +72,13 @@ export interface AppOptions {
    */
   readonly search?: boolean | { readonly budget?: number | undefined } | undefined;
   readonly limits?: Partial<Limits> | undefined;
+  /**
+   * Where and for how long a chosen file waits while its form is corrected. `minutes: 0` keeps none.
+   *
+   * @example
+   * createApp({ model, keptFiles: { folder: '/srv/shared/kept-files', minutes: 30 } });
+   */
+  readonly keptFiles?: KeptFilesOptions | undefined;
   /** Options for Hono's `secureHeaders`, over the defaults. CSP directives are replaced one by one. */
   readonly secureHeaders?: SecureHeadersOptions | undefined;
   readonly includes?: IncludeSettings | undefined;
@@ -107,6 +115,7 @@ const OPTION_NAMES = Object.keys({
   stash: 0,
   search: 0,
   limits: 0,
+  keptFiles: 0,
   secureHeaders: 0,
   includes: 0,
   logger: 0,
@@ -137,6 +146,7 @@ export function unknownOptions(options: AppOptions): string[] {
     ...unknown(options.limits ?? {}, Object.keys(DEFAULT_LIMITS), 'limits.'),
     ...unknown(options.includes ?? {}, ['strategy', 'strategies'], 'includes.'),
     ...unknown(typeof options.search === 'object' ? options.search : {}, ['budget'], 'search.'),
+    ...keptFilesMistakes(options.keptFiles ?? {}),
     ...wrongBudget(options),
     ...wrongHops(options),
   ];

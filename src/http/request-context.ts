@@ -10,7 +10,7 @@ import type { Html } from '../skin/html.ts';
 import type { ViewPort, ViewPortClass } from '../stack/viewport.ts';
 import type { ViewPortArguments } from '../stack/viewport-arguments.ts';
 import { type QueryChanges, type Window, withQuery } from '../stack/window.ts';
-import type { Flash, FlashKind, Limits, NavigationItem, Preference } from '../viewports/context.ts';
+import type { Flash, FlashKind, Limits, NavigationItem, Preference, VisitorFiles } from '../viewports/context.ts';
 import { localUri } from '../viewports/safe-uri.ts';
 import { type Address, CALLER, clientAddress, publicOrigin } from './address.ts';
 import type { Context, CookieOptions } from './context.ts';
@@ -26,6 +26,7 @@ import { Routing } from './routing.ts';
 import type { Runtime } from './runtime.ts';
 import { ScreenFinder } from './screen-finder.ts';
 import type { Session } from './state/session.ts';
+import { visitorFiles } from './visitor-files.ts';
 
 /** The `Context` of one request. It hands each job to a part: `Routing`, `Drawing`, `Cookies`, `ScreenFinder`. */
 export class RequestContext extends BaseContext implements Context {
@@ -126,6 +127,10 @@ export class RequestContext extends BaseContext implements Context {
 
   get limits(): Limits {
     return this.#limits ?? this.app.limits;
+  }
+
+  get keptFiles(): VisitorFiles {
+    return this.once(visitorFiles, () => visitorFiles(this));
   }
 
   get em(): EntityManager {

@@ -9,6 +9,7 @@ import type { Skin } from '../skin/skin.ts';
 import { Skins } from '../skin/skins.ts';
 import type { Limits } from '../viewports/context.ts';
 import { DEFAULT_LIMITS } from './body-limits.ts';
+import { KeptFiles } from './kept-files.ts';
 import type { Observer } from './observer.ts';
 import type { AppOptions } from './options.ts';
 import { ownWrites } from './own-writes.ts';
@@ -36,6 +37,7 @@ export class Runtime implements App {
   readonly signer: Signer;
   readonly limits: Limits;
   readonly logger: Logger;
+  readonly keptFiles: KeptFiles;
   readonly plugins: readonly Plugin[];
   readonly orm: MikroORM | undefined;
   /** The plugin that gives the app its sign-in, if it has one. */
@@ -64,6 +66,7 @@ export class Runtime implements App {
     this.signer = new Signer(settleSecret(options.secret, this.production));
     this.limits = { ...DEFAULT_LIMITS, ...options.limits };
     this.logger = options.logger ?? pino({ level: process.env.LOG_LEVEL ?? 'info' });
+    this.keptFiles = new KeptFiles(options.keptFiles ?? {}, this.logger);
     this.orm = options.model && ormOf(options.model);
     const replicated = this.orm && replicasOf(this.orm).length > 0 ? [ownWrites(this.orm)] : [];
     this.plugins = [...replicated, ...(options.plugins ?? []), ...builtIn];

@@ -24,6 +24,15 @@ export interface Limits {
   readonly childRows: number;
 }
 
+/** One visitor's files that wait for their form to be saved. Nobody else finds them. */
+export interface VisitorFiles {
+  /** Gives the file's id, or undefined if it cannot be kept. */
+  add(content: Blob): Promise<string | undefined>;
+  has(id: string): Promise<boolean>;
+  read(id: string): Promise<Uint8Array<ArrayBuffer> | undefined>;
+  remove(id: string): Promise<void>;
+}
+
 /** One entry of the site's navigation. */
 export interface NavigationItem {
   readonly label: string;
@@ -57,6 +66,8 @@ export interface ScreenContext extends ModelContext {
   /** Whose rights apply. A plug-in that signs people in sets it, with `impersonator` and `session`. */
   user: User | undefined;
   readonly limits: Limits;
+  /** @internal */
+  readonly keptFiles: VisitorFiles;
   /** The messages that the last request left for this one. Reading them uses them up. */
   readonly flashes: readonly Flash[];
   /** The controllers that the caller may open. */

@@ -7,6 +7,8 @@ import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
 import { showValue } from '../model/types/values.ts';
 import { ViewPort, type ViewPortClass, type ViewPortOptions } from '../stack/viewport.ts';
+import { markdownExcerpt } from './markdown/excerpt.ts';
+import { type FormatMarkdown, loadMarkdown } from './markdown/load.ts';
 import { safeUri } from './safe-uri.ts';
 import { layoutsOfType } from './type-layouts.ts';
 
@@ -74,6 +76,7 @@ export class FieldView extends ViewPort {
   /** Whether the value is of the field's type. One that is not is drawn as plain text. */
   fits = false;
   #locale: Locale | undefined;
+  #format: FormatMarkdown | undefined;
   readonly #linksRecord: boolean;
   readonly #label: string | undefined;
   readonly #uri: FieldViewOptions['uri'];
@@ -95,6 +98,13 @@ export class FieldView extends ViewPort {
     if (options.record) this.show(options.record);
   }
 
+  override load(): void | Promise<void> {
+    if (this.compact || this.#uri || this.field.type.control !== 'markdown') return;
+    return loadMarkdown(this).then((format) => {
+      this.#format = format;
+    });
+  }
+
   show(record: ModelObject): this {
     this.record = record;
     this.value = record.values[this.path.path] ?? null;
@@ -112,6 +122,16 @@ export class FieldView extends ViewPort {
     const { field, value } = this;
     this.#locale ??= this.context.locale;
     return this.fits ? field.type.show(value, field, this.#locale) : showValue(field, value, this.#locale);
+  }
+
+  /** @internal Markdown as safe HTML. Undefined in a cell or a link, and if it is too large to format. */
+  get markup(): string | undefined {
+    return this.#format?.(this.text);
+  }
+
+  /** @internal The start of Markdown as one plain line. */
+  get excerpt(): string {
+    return markdownExcerpt(this.text);
   }
 
   /** Whether it links to its record's page. */

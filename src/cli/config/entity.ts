@@ -26,6 +26,10 @@ function isShapeless(property: PropertyDescription): boolean {
   return ['json', 'blob'].includes(property.kind) || property.calls.some(([method]) => method === 'array');
 }
 
+function isText(property: PropertyDescription): boolean {
+  return (property.kind === 'string' || property.kind === 'text') && !property.choices && !isShapeless(property);
+}
+
 function defined<T extends object>(values: T): Partial<T> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
@@ -77,6 +81,7 @@ export class EntityCorrection {
       const columns = table.columns.filter((column) => columnsOf(property).includes(column.name));
       if (columns.length === 0 && relation !== undefined)
         this.#file.refuse([...at, 'relation'], 'only a column takes this.');
+      if (options.type && !isText(property)) this.#file.refuse([...at, 'type'], 'only a column of text takes this.');
       const derived = this.#fields[property.name];
       const readOnly = options.readOnly || derived?.readOnly;
       // Introspection has hidden the columns already.

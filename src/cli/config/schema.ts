@@ -4,11 +4,13 @@ const text = z.string().trim().min(1);
 /** A name in the database may begin or end with a space. */
 const name = z.string().min(1);
 const names = z.array(name).min(1);
+const TEXT_TYPES = ['string', 'text', 'markdown', 'email', 'url'] as const;
 
 const column = z
   .strictObject({
     label: text.describe('What screens call the column.'),
     help: text.describe('A hint under its input.'),
+    type: z.enum(TEXT_TYPES).describe('How a column of text is edited and shown.'),
     hidden: z.boolean().describe('true hides it everywhere. false shows one that looks like a secret.'),
     readOnly: z.boolean().describe('It is shown, and never written.'),
     relation: z
@@ -51,6 +53,7 @@ export type Config = z.infer<typeof configSchema>;
 export function expectation(schema: z.core.$ZodType): string {
   if (schema instanceof z.ZodUnion) return schema.options.map(expectation).join(', or ');
   if (schema instanceof z.ZodLiteral) return String(schema.value);
+  if (schema instanceof z.ZodEnum) return `one of ${schema.options.map((each) => `"${each}"`).join(', ')}`;
   if (schema instanceof z.ZodBoolean) return 'true or false, without quotes';
   if (schema instanceof z.ZodArray) return 'a list of one or more names, such as ["name"]';
   return schema instanceof z.ZodString ? 'some text in quotes' : 'an object in { }';

@@ -14,6 +14,7 @@ import { hidden } from './hidden.ts';
 import { image } from './image.ts';
 import { integer } from './integer.ts';
 import { json } from './json.ts';
+import { markdown } from './markdown.ts';
 import { number } from './number.ts';
 import { password } from './password.ts';
 import { relation } from './relation.ts';
@@ -40,6 +41,7 @@ export { resolveType } from './define.ts';
 export const fieldTypes = Object.freeze({
   string,
   text,
+  markdown,
   email,
   url,
   uuid,
@@ -68,6 +70,7 @@ export const fieldTypes = Object.freeze({
 export type BuiltInTypeName =
   | 'string'
   | 'text'
+  | 'markdown'
   | 'email'
   | 'url'
   | 'uuid'

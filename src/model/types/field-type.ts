@@ -25,6 +25,7 @@ export type StorageKind =
 /** How a form takes a value. */
 export type ControlKind =
   | 'text'
+  | 'markdown'
   | 'email'
   | 'url'
   | 'hidden'

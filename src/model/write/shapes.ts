@@ -35,6 +35,11 @@ export function isEmpty(field: Field, value: unknown): boolean {
   return value === null || (value === '' && field.type.storage !== 'json');
 }
 
+/** A required text is not given by spaces alone, nor by what cannot be seen. */
+export function isOnlySpaces({ required, type, choices }: Field, value: unknown): boolean {
+  return required && type.textual && !choices && typeof value === 'string' && /^[\s\u200B]+$/.test(value);
+}
+
 /** What to say of a field that must not be empty: not every value is typed. */
 export function requiredMessage(field: Field): string {
   const { type, options } = field;

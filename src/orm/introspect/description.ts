@@ -41,7 +41,7 @@ export type PlainFill = Exclude<Fill, (...parameters: never) => unknown>;
 export interface FieldDescription {
   label?: string;
   help?: string;
-  type?: 'string' | 'datetime';
+  type?: 'string' | 'datetime' | 'text' | 'markdown' | 'email' | 'url';
   hidden?: boolean;
   readOnly?: boolean;
   required?: boolean;

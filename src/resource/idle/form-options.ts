@@ -1,5 +1,6 @@
 import { isToMany } from '../../model/field.ts';
 import type { InputOptions, NestedFormOptions } from '../../viewports/form/options.ts';
+import { isRepeatable } from '../../viewports/form/repetition.ts';
 import type { FormScreen } from '../options.ts';
 import { ANY_SCREEN, FIELD_ON_SCREEN, SELECTION } from './screen-options.ts';
 import { ANY, only, RELATIONS, type Uses } from './uses.ts';
@@ -26,7 +27,7 @@ export const INPUT: Uses<InputOptions> = {
   attributes: ANY,
   fieldAttributes: ANY,
   readOnly: ANY,
-  confirm: only('passwords', ({ type }) => type.control === 'password'),
+  confirm: only('passwords and other text', (field) => field.type.control === 'password' || isRepeatable(field)),
   control: only('enums and relations', ({ relation, type }) => relation !== undefined || type.control === 'choice'),
   optionLabel: RELATIONS,
   translateOptions: RELATIONS,

@@ -13,6 +13,7 @@ import { undoLimitOf } from '../../model/write/feed/undoing.ts';
 import { EventError, type EventValue, readEvent, type ViewPortEvents, writeEvent } from '../../stack/events.ts';
 import { Screen } from '../screen.ts';
 import { FieldBlock } from './block.ts';
+import { releaseFiles } from './file-input.ts';
 import type { ActionFormOptions } from './options.ts';
 import { entriesUnder, sealOutline } from './outline.ts';
 import { type Problem, problemsIn, remindersIn } from './problems.ts';
@@ -80,7 +81,7 @@ export class ActionForm extends Screen {
     return this.context.t(this.options.okLabel ?? (this.action.editsRecord ? 'form.save' : this.action.label));
   }
 
-  /** The files and passwords that were sent and not saved. */
+  /** The passwords and files that were sent, and are neither saved nor kept. */
   get reminders(): readonly Problem[] {
     return this.block ? remindersIn(this.block) : [];
   }
@@ -273,6 +274,7 @@ export class ActionForm extends Screen {
       };
       const result = await (this.#sent ? saveOnce(await digestOf(this.window.uri, this.#sent.values), run) : run());
       this.result = result;
+      await releaseFiles(block);
       context.flash(result.message ?? this.#doneMessage(result), 'success');
       context.redirect(uriOf(result));
     } catch (error) {

@@ -9,14 +9,16 @@ import { editValue } from '../../model/types/values.ts';
 import { ViewPort, type ViewPortClass } from '../../stack/viewport.ts';
 import { type Container, intoContainers } from '../containers.ts';
 import { BooleanInput, ChoiceInput } from './choice-inputs.ts';
+import { FileInput } from './file-input.ts';
 import { Input, type InputSetup } from './input.ts';
 import { LinksInput } from './links-input.ts';
+import { MarkdownInput } from './markdown-input.ts';
 import { NestedInput } from './nested-input.ts';
 import type { InputOptions } from './options.ts';
 import { RelationInput } from './relation-input.ts';
 import { RowsInput } from './rows-input.ts';
 import type { FormPlace, FormScope } from './scope.ts';
-import { FileInput, OversizedInput, PasswordInput, ReadOnlyInput, TimeRangeInput } from './special-inputs.ts';
+import { OversizedInput, PasswordInput, ReadOnlyInput, TimeRangeInput } from './special-inputs.ts';
 import { encodeStep, partOf, type Submitted, stepInto } from './submitted.ts';
 
 type InputClass = ViewPortClass<Input, [InputSetup]>;
@@ -46,6 +48,7 @@ const INPUTS: Partial<Record<ControlKind, InputClass>> = {
   choice: ChoiceInput,
   password: PasswordInput,
   file: FileInput,
+  markdown: MarkdownInput,
   time_range: TimeRangeInput,
 };
 

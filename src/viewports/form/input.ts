@@ -11,6 +11,7 @@ import { FieldView } from '../field-view.ts';
 import { layoutsOfType } from '../type-layouts.ts';
 import { nativeControl } from './native-controls.ts';
 import type { InputOptions } from './options.ts';
+import { isRepeatable, Repetition } from './repetition.ts';
 import type { FormPlace, FormScope } from './scope.ts';
 import { asSent, hashText, type Shown } from './shown.ts';
 import { partOf, type Submitted } from './submitted.ts';
@@ -51,6 +52,8 @@ export class Input extends ViewPort {
   readonly errors: string[] = [];
   /** What someone else has saved meanwhile. */
   theirs: FieldView | undefined;
+  /** @internal With `confirm`, its second box. */
+  readonly repetition: Repetition | undefined;
   /** @internal */
   readonly setup: InputSetup;
   #sent: string | undefined;
@@ -69,6 +72,7 @@ export class Input extends ViewPort {
     this.options = options;
     this.record = setup.stored?.record;
     this.isNew = setup.isNew;
+    this.repetition = this.options.confirm && isRepeatable(field) ? new Repetition(this) : undefined;
   }
 
   /** The language and zone in which values are written and read. */
@@ -97,7 +101,7 @@ export class Input extends ViewPort {
     return help ? this.context.t(help) : undefined;
   }
 
-  /** What the person must know about this drawing, such as that a file has to be chosen again. */
+  /** What the person must know about this drawing, such as that a password has to be typed again. */
   get notice(): string | undefined {
     return undefined;
   }
@@ -139,6 +143,7 @@ export class Input extends ViewPort {
 
   /** Whether the person has changed it since it was first drawn. */
   get changed(): boolean {
+    if (this.repetition?.differs) return true;
     return this.#sent !== undefined && this.#hash(this.#sent) !== this.shown.text;
   }
 
@@ -173,6 +178,7 @@ export class Input extends ViewPort {
     if (text === undefined) return;
     this.#sent = asSent(text);
     this.#shown = shown;
+    this.repetition?.receive(sent);
   }
 
   /** @internal Starts a new record's input with text from a link, as if it had been typed. */
@@ -182,6 +188,7 @@ export class Input extends ViewPort {
 
   /** @internal Its field's value, as `DraftField.read` gives it. */
   gather(): unknown {
+    this.repetition?.check();
     if (this.blank) {
       if (this.isNew) return undefined;
       return this.field.type.textual ? '' : null;

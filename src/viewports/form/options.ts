@@ -25,7 +25,10 @@ export interface InputOptions<R = unknown>
   readonly fieldAttributes?: Attributes;
   /** Relations: `false` leaves out the link that creates a record. */
   readonly newLink?: boolean;
-  /** Passwords: it must be typed twice. */
+  /**
+   * A password, or any other text, must be typed twice.
+   * @example fieldOptions: { email: { confirm: true } }
+   */
   readonly confirm?: boolean;
   /** The form of a nested record, of each row, or of each link. */
   readonly nested?: NestedFormOptions;

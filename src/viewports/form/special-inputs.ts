@@ -9,6 +9,7 @@ import type { Submitted } from './submitted.ts';
 export class ReadOnlyInput extends Input {
   static override layout = 'form/read_only';
   readonly view: FieldView = this.viewOf('view', this.value);
+  override readonly repetition = undefined;
 
   override get required(): boolean {
     return false;
@@ -91,56 +92,6 @@ export class PasswordInput extends Input {
   protected override parse(): unknown {
     if (this.#typed !== this.#repeated) throw new InputError(this.context.t('form.password_mismatch'));
     return super.parse(this.#typed);
-  }
-}
-
-/** Keeps, replaces or removes a file. */
-export class FileInput extends Input {
-  /** The file that is stored now. */
-  readonly current: FieldView | undefined =
-    this.isNew || this.value === null ? undefined : this.viewOf('current', this.value);
-  removing = false;
-  /** The name of a file that was sent with this drawing or an earlier one, and has not been saved. */
-  unsaved: string | undefined;
-  #chosen: File | undefined;
-
-  get removable(): boolean {
-    return this.current !== undefined && !this.field.required;
-  }
-
-  override get required(): boolean {
-    return this.current === undefined && super.required;
-  }
-
-  override get notice(): string | undefined {
-    return this.dropped ? this.context.t('form.file_again', { name: this.unsaved }) : undefined;
-  }
-
-  override get dropped(): boolean {
-    return this.unsaved !== undefined;
-  }
-
-  override get changed(): boolean {
-    return this.#chosen !== undefined || this.removing;
-  }
-
-  override get blank(): boolean {
-    return this.#chosen === undefined && (this.removing || this.current === undefined);
-  }
-
-  protected override format(): string {
-    return '';
-  }
-
-  protected override read(sent: Submitted): string {
-    this.#chosen = sent.file();
-    this.removing = sent.has('remove');
-    this.unsaved = this.#chosen?.name ?? (this.removing ? undefined : sent.text('unsaved'));
-    return '';
-  }
-
-  protected override parse(): unknown {
-    return this.#chosen;
   }
 }
 

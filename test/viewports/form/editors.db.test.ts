@@ -328,10 +328,10 @@ test('rows whose field has become hidden are given back as text', async () => {
   assert.match(refused.errors.join('|'), /^“Days” can no longer be changed.*\|Day 1: Name: Rest$/);
 });
 
-test('a file that was not saved is asked for at its field after every redraw, until it is chosen again', async () => {
+test('a file that was not saved is named at its field after every redraw, and saved in the end', async () => {
   const tour = await newTour();
   const file = new File(['x'], 'coast.txt');
-  const notice = 'Choose “coast.txt” again: it has not been saved.';
+  const notice = '“coast.txt” is attached, and will be saved with the form.';
   let page = await edit(tour);
   await model.Tour.update(tour, { story: 'Theirs' });
   for (const [button, values, status] of [
@@ -343,9 +343,9 @@ test('a file that was not saved is asked for at its field after every redraw, un
     page = await page.submit(button, values);
     assert.deepEqual(
       [page.status, page.texts('[data-field=map] .notice'), page.texts('.reminder')],
-      [status, [notice], [`Map: ${notice}`]],
+      [status, [notice], []],
     );
   }
-  await save(page, { Seats: 2, Map: file });
+  await save(page, { Seats: 2 });
   assert.equal((await model.Tour.readFile(tour, 'map')).bytes.length, 1);
 });

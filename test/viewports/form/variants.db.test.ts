@@ -240,14 +240,6 @@ test('two people who make the same link conflict only over a value that both ent
   assert.deepEqual(await rowsOf('Duty', key, ['watch', 'pay']), [['dusk', 7]]);
 });
 
-test('the summary of a refused save names the file that must be chosen again', async () => {
-  const page = await edit(await newShip());
-  const refused = await page.submit('Save', { Name: '', Photo: new File(['x'], 'bow.txt') });
-  assert.deepEqual(refused.texts('.error-summary .reminder'), [
-    'Photo: Choose “bow.txt” again: it has not been saved.',
-  ]);
-});
-
 test('a bulk action leaves out the records that it does not apply to, and says so first', async () => {
   const page = await client.get('/sailor/promote?key=2&key=3');
   assert.match(page.text, /applies to 1 record\.\s*1 selected record is left out/);

@@ -4,7 +4,7 @@ import { fingerprint } from '../../fingerprint.ts';
 import { withoutTrailingZeros } from '../../types/typed-number.ts';
 import { issueMessage } from '../../types/values.ts';
 import type { Row, Save } from '../save.ts';
-import { isEmpty, needsArray, requiredMessage } from '../shapes.ts';
+import { isEmpty, isOnlySpaces, needsArray, requiredMessage } from '../shapes.ts';
 
 /** The same for two values that one column would hold alike. */
 export function identityOf(field: Field | undefined, value: unknown): string {
@@ -84,6 +84,7 @@ export async function planScalar(save: Save, row: Row, field: Field, given: unkn
   const value = withStoredLineEnds(row, field, given);
   // What is already stored is not judged again, so that an old value survives today's rules.
   if (isStored(row, field, value)) return;
+  if (isOnlySpaces(field, value)) return planEmpty(save, row, field, '');
   if (field.required && field.type.storage === 'array' && Array.isArray(value) && value.length === 0) {
     return save.refuse(row, field.name, 'types.required');
   }
