@@ -29,6 +29,7 @@ export const entities = [Album, Genre, Format, Track, Review];
 
 /** The size of the table for the comparisons of speed. It has as many rows as the Chinook sample has tracks. */
 export const TRACKS = 3503;
+export const MILLION = 1_000_000;
 export const PAGE_SIZE = 50;
 export const KEEPER = { name: 'keeper', password: 'a password that only the benchmark uses' };
 

@@ -2,7 +2,9 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import autocannon from 'autocannon';
+import { type TestClient, testClient } from 'viewstack/testing';
 import { withoutSignatures } from './contenders/stencil.ts';
+import { KEEPER } from './data.ts';
 import type { Contender, Memory } from './server.ts';
 
 const CONNECTIONS = 8;
@@ -16,6 +18,7 @@ const ENVIRONMENT = {
   VIEWSTACK_SECRET: 'a secret that only the benchmark uses',
 };
 
+export const MEGABYTE = 1024 * 1024;
 export const METHOD = `medians of ${ROUNDS} turns of about ${SECONDS} s each after ${WARM_UP_SECONDS} s of warm-up, ${CONNECTIONS} connections`;
 
 export function median(values: readonly number[]): number {
@@ -45,6 +48,25 @@ export class Server {
     const response = await fetch(this.url + uri, { headers: this.headers, redirect: 'manual' });
     if (response.status !== 200) throw new Error(`${uri} answered ${response.status}.`);
     return response.text();
+  }
+
+  /** The milliseconds that a page takes. */
+  async timed(uri: string): Promise<number> {
+    const started = performance.now();
+    await this.text(uri);
+    return performance.now() - started;
+  }
+
+  visitor(): TestClient {
+    return testClient({ fetch: (request) => fetch(request, { redirect: 'manual' }) }, { origin: this.url });
+  }
+
+  /** Its later requests are that visitor's too. */
+  async signIn(): Promise<TestClient> {
+    const client = this.visitor();
+    await (await client.get('/track')).submit('Sign in', { 'User name': KEEPER.name, Password: KEEPER.password });
+    this.headers = { cookie: client.cookies.header('/') };
+    return client;
   }
 
   memory(): Promise<Memory> {

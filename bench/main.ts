@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { seed } from './data.ts';
 import { METHOD } from './harness.ts';
 import { history } from './measures/history.ts';
+import { bulkDelete, holdups, locked } from './measures/holdups.ts';
 import { importing } from './measures/import.ts';
-import { exporting, memory, scale } from './measures/scale.ts';
+import { exporting, memory, scale, sortedExport } from './measures/scale.ts';
 import { list, postgres, record, signedIn, skins } from './measures/speed.ts';
 import type { Bench, Measure } from './result.ts';
 
@@ -17,6 +18,10 @@ const MEASURES: Record<string, Measure> = {
   skins,
   scale,
   export: exporting,
+  'sorted-export': sortedExport,
+  holdups,
+  locked,
+  'bulk-delete': bulkDelete,
   memory,
   history,
   import: importing,
@@ -47,6 +52,7 @@ try {
   for (const [name, measure] of Object.entries(MEASURES)) {
     if (asked.length > 0 && !asked.includes(name)) continue;
     for (const result of await measure(bench)) {
+      if (!result.met) process.exitCode = 1;
       console.log(
         `| ${result.measure} | ${result.figures} | ${result.outcome} | ${result.target}${result.met ? '' : ': MISSED'} |`,
       );

@@ -1,12 +1,12 @@
 // One import in a process of its own: `importing.ts <automatic | hand-written> <database> <file>`. It prints its cost.
 import { createReadStream, openAsBlob } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse';
 import { createApp, reflect } from 'viewstack';
 import { importer } from 'viewstack/import';
-import { type TestPage, testClient } from 'viewstack/testing';
+import { testClient } from 'viewstack/testing';
 import { Album, Format, Genre, openOrm, Track } from '../data.ts';
+import { importFile } from './import-steps.ts';
 
 export interface ImportCost {
   /** In seconds: from the file to the commit, by the clock and in processor time. */
@@ -24,23 +24,11 @@ const orm = await openOrm(location);
 const model = reflect(orm, { Album, Genre, Format, Track }, { Track: { fields: { shop: { onCreate: () => 1 } } } });
 const app = await createApp({ model, plugins: [importer({ folder: join(dirname(location), 'uploads') })] });
 const client = testClient(app);
-const form = await client.get('/track/import');
-
-async function outcomeOf(started: TestPage): Promise<TestPage> {
-  const next = started.link('Refresh');
-  const progress = `/_import/${next.split('=')[1]}`;
-  while (!(await (await client.fetch(progress)).text()).includes('over')) await sleep(50);
-  return client.get(next);
-}
+await client.get('/track/import');
 
 /** Gives the time at which the preview was ready. */
 async function automatic(): Promise<number> {
-  const preview = await outcomeOf(
-    await form.submit('Preview', { File: new File([await openAsBlob(file)], 'tracks.csv') }),
-  );
-  const ready = performance.now();
-  await outcomeOf(await preview.submit('Import'));
-  return ready;
+  return (await importFile(client, new File([await openAsBlob(file)], 'tracks.csv'))).ready;
 }
 
 async function handWritten(): Promise<undefined> {

@@ -13,7 +13,7 @@ const ROUNDS = 3;
 const CONTENDER = fileURLToPath(new URL('../contenders/importing.ts', import.meta.url));
 
 /** New tracks, each of which names three related records by their labels. */
-function fileWith({ folder }: Bench, rows: number): string {
+export function fileWith({ folder }: Bench, rows: number): string {
   const lines = Array.from({ length: rows }, (_, n) => {
     const related = `"Songs of the Tin Orchard, volume ${1 + (n % 347)}",Drone & bass ${101 + (n % 25)},Wax cylinder type ${1 + (n % 5)}`;
     return `The ferry's polka no. ${n},${related},Ensemble Zigzag ${n % 90},${100_000 + ((n * 7919) % 500_000)},${n % 3}.99\r\n`;

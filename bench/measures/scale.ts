@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { median, type Server, withServers } from '../harness.ts';
-import type { Measure, Result } from '../result.ts';
+import { MILLION } from '../data.ts';
+import { MEGABYTE, median, type Server, withServers } from '../harness.ts';
+import type { Bench, Measure, Result } from '../result.ts';
 import type { Memory } from '../server.ts';
 
 const SMALL = 10_000;
-const LARGE = 1_000_000;
 const TIMINGS = 300;
-const MEGABYTE = 1024 * 1024;
 
 /** Where the pager's last link of this kind leads, as a person would find it. */
 async function pagerLink(server: Server, uri: string, kinds: string): Promise<string> {
@@ -25,14 +24,8 @@ const SCREENS: Record<string, (server: Server) => Promise<string> | string> = {
   'edit form with a picker': () => '/review/id/7/update',
 };
 
-async function timed(server: Server, uri: string): Promise<number> {
-  const started = performance.now();
-  await server.text(uri);
-  return performance.now() - started;
-}
-
 export const scale: Measure = async (bench) => {
-  const [large, small] = [await bench.sqlite(LARGE), await bench.sqlite(SMALL)];
+  const [large, small] = [await bench.sqlite(MILLION), await bench.sqlite(SMALL)];
   return withServers(
     [
       { kind: 'automatic', location: large },
@@ -45,7 +38,7 @@ export const scale: Measure = async (bench) => {
           servers.map(async (server) => ({ server, uri: await find(server), times: [] as number[] })),
         );
         for (let turn = 0; turn < 2 * TIMINGS; turn++) {
-          for (const { server, uri, times } of runs) times.push(await timed(server, uri));
+          for (const { server, uri, times } of runs) times.push(await server.timed(uri));
         }
         const [slow = 0, quick = 0] = runs.map(({ times }) => median(times.slice(TIMINGS)));
         results.push({
@@ -70,7 +63,7 @@ async function countLines(url: string): Promise<number> {
 }
 
 export const exporting: Measure = async (bench) =>
-  withServers([{ kind: 'automatic', location: await bench.sqlite(LARGE) }], async (server) => {
+  withServers([{ kind: 'automatic', location: await bench.sqlite(MILLION) }], async (server) => {
     await server.load(() => '/track', { amount: 500 });
     const before = await server.memory();
     const started = performance.now();
@@ -80,10 +73,10 @@ export const exporting: Measure = async (bench) =>
     });
     const waits: number[] = [];
     while (!finished) {
-      waits.push(await timed(server, '/track'));
+      waits.push(await server.timed('/track'));
       await sleep(50);
     }
-    if ((await download) !== LARGE + 1) throw new Error('The export lacks rows.');
+    if ((await download) !== MILLION + 1) throw new Error('The export lacks rows.');
     const seconds = (performance.now() - started) / 1000;
     const extra = ((await server.memory()).peakRss - before.rss) / MEGABYTE;
     const others = `${waits.length} other requests took ${median(waits).toFixed(0)} ms (at worst ${Math.max(...waits).toFixed(0)})`;
@@ -97,6 +90,36 @@ export const exporting: Measure = async (bench) =>
       },
     ];
   });
+
+async function sortedExportSeconds(bench: Bench, tracks: number, rounds: number): Promise<number> {
+  return withServers([{ kind: 'automatic', location: await bench.sqlite(tracks) }], async (server) => {
+    await countLines(`${server.url}/track/export.csv?sort=composer&max.id=50000`);
+    const times: number[] = [];
+    for (let round = 0; round < rounds; round++) {
+      const started = performance.now();
+      const lines = await countLines(`${server.url}/track/export.csv?sort=composer`);
+      if (lines !== tracks + 1) throw new Error('The export lacks rows.');
+      times.push((performance.now() - started) / 1000);
+    }
+    return median(times);
+  });
+}
+
+export const sortedExport: Measure = async (bench) => {
+  const [large, small] = [
+    await sortedExportSeconds(bench, MILLION, 1),
+    await sortedExportSeconds(bench, MILLION / 10, 5),
+  ];
+  return [
+    {
+      measure: 'Export sorted by a column with no index: 1,000,000 rows against 100,000',
+      figures: `${large.toFixed(1)} against ${small.toFixed(2)} s`,
+      outcome: `${(large / small).toFixed(1)}×`,
+      target: 'at most 13×',
+      met: large / small <= 13,
+    },
+  ];
+};
 
 /** Lists, searches, filters, records and forms, with values that hardly ever come twice. */
 function variedUris(): () => string {

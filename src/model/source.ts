@@ -43,6 +43,8 @@ export interface FirstRelatedQuery {
  */
 export interface Source {
   list(query: SourceQuery, context: ModelContext): Promise<Page>;
+  /** The keys alone of what `list` would give, where that costs less. `after` must be a cursor of the same order. */
+  keys?(query: SourceQuery, context: ModelContext): Promise<Key[]>;
   /** Stops counting at `limit`. */
   count(selection: SourceSelection, context: ModelContext, limit: number | undefined): Promise<number>;
   /** By the segment of each record that has any. Only a source with to-many relations needs it. */

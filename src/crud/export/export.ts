@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Context } from '../../http/context.ts';
 import { pathLabel, visibleSort } from '../../listing/shown-fields.ts';
-import type { Collection } from '../../model/collection.ts';
-import type { Page, Query } from '../../model/query.ts';
+import { everyBatch } from '../../model/batches.ts';
+import { isAbandonment } from '../../model/context.ts';
+import type { Query } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { exportValue } from '../../model/types/values.ts';
 import { contentDisposition } from '../../resource/attachment.ts';
@@ -12,27 +12,11 @@ import type { Resource } from '../../resource/resource.ts';
 import { criteriaOf } from '../../resource/selection.ts';
 import type { ExportCell, ExportFile } from './table.ts';
 
-const BATCH_SIZE = 500;
-
 /** The kinds of file, by extension. A writer is loaded when it is first asked for. */
 const FILES = {
   csv: (): Promise<ExportFile> => import('./csv.ts'),
   xlsx: (): Promise<ExportFile> => import('./workbook.ts'),
 };
-
-/** One query a batch, because a streamed query would hold SQLite's only connection for the whole download. */
-async function* batches(collection: Collection, query: Query, first: Page, c: Context): AsyncGenerator<Page> {
-  let page = first;
-  for (let offset = BATCH_SIZE; ; offset += BATCH_SIZE) {
-    yield page;
-    if (!page.hasMore) return;
-    await nextTurn();
-    page = await collection.list(
-      { ...query, ...(page.endCursor === undefined ? { offset } : { after: page.endCursor }) },
-      c,
-    );
-  }
-}
 
 /** The list's current search and filters as a file, streamed. */
 export async function exportList(c: Context, resource: Resource, extension: keyof typeof FILES): Promise<Response> {
@@ -44,10 +28,10 @@ export async function exportList(c: Context, resource: Resource, extension: keyo
     ...(await criteria.narrow(resource.selection(c))),
     fields: paths.map(({ path }) => path),
     sort: criteria.sort === undefined ? visibleSort(collection, optionsOf(options.list).sort, c) : [criteria.sort],
-    limit: BATCH_SIZE,
   };
+  const batches = everyBatch(collection, query, c);
   // Read before the answer starts, so that a failure can still be an error page.
-  const first = await collection.list(query, c);
+  const first: readonly ModelObject[] = (await batches.next()).value;
   const cellsOf = ({ values }: ModelObject): ExportCell[] =>
     paths.map(({ path, field }) => {
       const text = exportValue(field, values[path], locale);
@@ -55,9 +39,10 @@ export async function exportList(c: Context, resource: Resource, extension: keyo
     });
   async function* rows(): AsyncGenerator<ExportCell[][]> {
     try {
-      for await (const { records } of batches(collection, query, first, c)) yield records.map(cellsOf);
+      yield first.map(cellsOf);
+      for await (const records of batches) yield records.map(cellsOf);
     } catch (error) {
-      c.log.error({ err: error, path: c.window.path }, 'export failed');
+      if (!isAbandonment(c, error)) c.log.error({ err: error, path: c.window.path }, 'export failed');
       throw error;
     }
   }

@@ -49,6 +49,9 @@ export async function findRecords(
 export async function selectKeys(collection: Collection, selection: Selection, context: ModelContext): Promise<Key[]> {
   const { keys } = selection;
   if (keys) return [...(await findRecords(collection, keys, selection, [], context)).values()].map(({ key }) => key);
+  const { source } = collection.definition;
+  if (source.keys && collection.hasKey)
+    return source.keys({ ...resolveQuery(collection, { ...selection, fields: [] }, context), sort: [] }, context);
   return (await readRecords(collection, selection, [], context)).map(({ key }) => key);
 }
 

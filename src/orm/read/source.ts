@@ -5,7 +5,7 @@ import type { ModelContext } from '../../model/context.ts';
 import { QueryError } from '../../model/errors.ts';
 import type { Field } from '../../model/field.ts';
 import type { Page } from '../../model/query.ts';
-import type { FileContent, ModelObject, Reference } from '../../model/record.ts';
+import type { FileContent, Key, ModelObject, Reference } from '../../model/record.ts';
 import type { FirstRelatedQuery, Source, SourceQuery, SourceSelection } from '../../model/source.ts';
 import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
@@ -13,6 +13,7 @@ import { converted } from '../dialects/operand.ts';
 import { canAggregate, readTallies } from './aggregate.ts';
 import { execute } from './execute.ts';
 import { firstRelated } from './first-related.ts';
+import { readKeys } from './keys.ts';
 import { formatCursor, parseCursor } from './keyset.ts';
 import { type ListPlan, type ListShape, planList } from './list-plan.ts';
 import { integerKey, operandOf } from './operand.ts';
@@ -116,6 +117,11 @@ class OrmSource implements Source {
         ? (most: number) => this.#count(reading, query, terms + beyond(reading.bind(lastKey)), most)
         : undefined;
     return new KeysetPage({ records: await plan.map(rows, reading), hasMore, countRest }, rows, plan);
+  }
+
+  keys(query: SourceQuery, context: ModelContext): Promise<Key[]> {
+    const reading = new Reading(this.#binding, context);
+    return readKeys(this.#binding, reading, query, (template) => this.#run(template, reading, query));
   }
 
   async count(selection: SourceSelection, context: ModelContext, limit: number | undefined): Promise<number> {

@@ -1,0 +1,52 @@
+import type { Collection } from './collection.ts';
+import type { ModelContext } from './context.ts';
+import { letOthersRun } from './fairness.ts';
+import type { Query } from './query.ts';
+import { resolveQuery } from './query-resolution.ts';
+import type { ModelObject } from './record.ts';
+import { BATCH_SIZE, inBatches, isKey } from './write/shapes.ts';
+
+/** The keys that are held at once. They take about 30 MB while they are read. */
+const KEYS_AHEAD = 500_000;
+
+/**
+ * All that a query matches, a batch at a time, so that no connection is held between two. An order that no index serves
+ * would be worked out again for each batch, so the keys are read ahead in that order, and then their records.
+ */
+export async function* everyBatch(
+  collection: Collection,
+  query: Query,
+  context: ModelContext,
+): AsyncGenerator<readonly ModelObject[]> {
+  const { source, options } = collection.definition;
+  let readsAhead = (query.sort ?? options.sort ?? []).length > 0;
+  let page = await collection.list({ ...query, limit: BATCH_SIZE }, context);
+  let offset = 0;
+  for (;;) {
+    yield page.records;
+    if (!page.hasMore) return;
+    await letOthersRun();
+    let after = page.endCursor;
+    while (readsAhead && after !== undefined && source.keys) {
+      const keys = await source.keys(
+        resolveQuery(collection, { ...query, after, limit: KEYS_AHEAD }, context),
+        context,
+      );
+      // A row whose key is NULL cannot be found again.
+      readsAhead = keys.every(isKey);
+      if (!readsAhead) break;
+      for (const batch of inBatches(keys)) {
+        const found = await collection.list({ ...query, keys: batch }, context);
+        after = found.endCursor ?? after;
+        yield found.records;
+        await letOthersRun();
+      }
+      if (keys.length < KEYS_AHEAD) return;
+    }
+    offset += BATCH_SIZE;
+    page = await collection.list(
+      { ...query, limit: BATCH_SIZE, ...(after === undefined ? { offset } : { after }) },
+      context,
+    );
+  }
+}
