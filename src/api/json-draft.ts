@@ -3,7 +3,7 @@ import { type Draft, type DraftField, PlacedInputError, RelatedChanges, type Rel
 import { type FieldPlan, nestedOptions } from '../input/plan.ts';
 import type { Collection } from '../model/collection.ts';
 import type { InputPath } from '../model/errors.ts';
-import { isToMany } from '../model/field.ts';
+import { hasLinkedRows, isToMany } from '../model/field.ts';
 import { fingerprint } from '../model/fingerprint.ts';
 import type { Key, Values } from '../model/record.ts';
 import { jsonText, parseJson } from '../model/types/json.ts';
@@ -60,7 +60,7 @@ export class JsonDrafts {
       return isUpload ? this.#file(given, at) : valueFromJson(field, given, this.#c.locale);
     }
     const { target, kind } = field.relation;
-    if (kind === 'manyToMany') return this.#links(target, given, at, present);
+    if (kind === 'manyToMany') return this.#links(target, given, at, present, hasLinkedRows(field));
     if (isToMany(field)) return this.#childRows(target, given, at, present);
     if (plan.nested) return this.#nested(plan, given, at, present);
     if (isObject(given) && given.values !== undefined) this.#refuse([...at, 'values'], 'write.read_only');
@@ -138,10 +138,19 @@ export class JsonDrafts {
     return changes;
   }
 
-  #links(target: Collection, given: unknown, at: InputPath, present: Present): RelatedChanges<InputPath> {
+  /** `inRows`: the `values` are those of the related records, and without a key or a name make a new one. */
+  #links(
+    target: Collection,
+    given: unknown,
+    at: InputPath,
+    present: Present,
+    inRows: boolean,
+  ): RelatedChanges<InputPath> {
     const link = (each: unknown, place: InputPath): RelatedDraft<InputPath> => {
       const shown = find(present, each);
-      const draft = this.#inner(each, place, shown !== undefined, shown);
+      const keyed = segmentIn(each) !== undefined;
+      const draft = this.#inner(each, place, inRows ? keyed : shown !== undefined, shown);
+      if (inRows && isObject(each) && (each.key ?? each.name) === undefined) return { place, draft };
       return { ...this.#choice(target, each, place), place, draft };
     };
     if (!Array.isArray(given)) return this.#listed(target, given, at, present, 'add', link);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { BlockPlan, FieldPlan } from '../input/plan.ts';
-import { type Field, isToMany } from '../model/field.ts';
+import { type Field, hasLinkedRows, isToMany } from '../model/field.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { JsonSchema } from '../model/types/field-type.ts';
 import { orNull } from '../model/types/json-form.ts';
@@ -64,7 +64,8 @@ function relationInput(offer: Offer, { field, nested }: FieldPlan): Schema {
   const [created, changed] = [false, true].map((stored) => (nested ? inputSchema(offer, nested, stored) : shape({})));
   const values = { anyOf: [created, changed] };
   const named = field.options.allowNew ? [shape({ name: TEXT, ...(nested && { values }) }, ['name'])] : [];
-  const choice = { anyOf: [KEY, shape({ key: KEY, ...(nested && { values }) }, ['key']), ...named] };
+  const made = hasLinkedRows(field) ? [shape({ values: created ?? {} }, ['values'])] : [];
+  const choice = { anyOf: [KEY, shape({ key: KEY, ...(nested && { values }) }, ['key']), ...named, ...made] };
   if (!isToMany(field)) return nested ? shape({ values }, ['values']) : choice;
   const edits = { update: arrayOf(shape({ key: KEY, values: changed ?? {} }, ['key'])), remove: arrayOf(KEY) };
   if (field.relation?.kind === 'manyToMany')

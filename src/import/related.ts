@@ -67,7 +67,8 @@ export class RelatedRecords {
 
   find(given: string): Reference | InputError {
     const text = given.trim();
-    const named = this.#byLabel.get(text) ?? this.#byFoldedLabel.get(folded(text));
+    const inAnyCase = this.#field.options.matchCase ? undefined : this.#byFoldedLabel.get(folded(text));
+    const named = this.#byLabel.get(text) ?? inAnyCase;
     const keyed = this.#byKey.get(text);
     const refuse = (id: string): InputError => new InputError(this.#context.locale.t(id, { text }));
     if (named === SEVERAL || keyed === SEVERAL) return refuse('import.several_related');

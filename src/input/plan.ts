@@ -1,7 +1,7 @@
 import type { Action, ActionCall } from '../model/action.ts';
 import type { Collection } from '../model/collection.ts';
 import { decide, type ModelContext } from '../model/context.ts';
-import { type Field, isToMany, type NestedOptions } from '../model/field.ts';
+import { type Field, hasLinkedRows, isToMany, type NestedOptions } from '../model/field.ts';
 import { type FieldSelection, namedFields, optionsFor, selectFields } from '../model/field-selection.ts';
 import type { Values } from '../model/record.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
@@ -65,7 +65,7 @@ function planNested(field: Field, options: InputRules, through: readonly Field[]
   const { relation } = field;
   if (!relation) return undefined;
   const { kind, pivot, target, inverse } = relation;
-  const isLink = kind === 'manyToMany';
+  const isLink = kind === 'manyToMany' && !hasLinkedRows(field);
   const collection = isLink ? field.options.link?.fields?.length && pivot?.collection : target;
   if (!collection || !(isToMany(field) || field.options.nested)) return undefined;
   const open = (isLink ? field.options.link : nestedOptions(field))?.fields;

@@ -1,6 +1,6 @@
 import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
-import type { Field } from '../model/field.ts';
+import { type Field, hasLinkedRows, nameIdentity } from '../model/field.ts';
 import { formatKey } from '../model/key.ts';
 import { hasKeyLabel, keyLabel } from '../model/key-label.ts';
 import type { Condition, Query, ResolvedPath, Selection } from '../model/query.ts';
@@ -65,7 +65,7 @@ export class RelatedOptions {
     this.#translate = options.translateOptions ?? field.options.translateOptions ?? false;
     this.#order = options.optionOrder ?? field.options.optionOrder;
     const most = options.maxOptions ?? (field.relation?.kind === 'manyToMany' ? 50 : 100);
-    this.#most = options.control === 'search' ? 0 : most;
+    this.#most = options.control === 'search' || hasLinkedRows(field) ? 0 : most;
   }
 
   noteStored({ key, segment, label }: Reference): void {
@@ -107,11 +107,11 @@ export class RelatedOptions {
     return matches;
   }
 
-  /** The record with just this label, in any case, if there is only one. What it borrows may be left out. */
+  /** The record with just this label, if there is only one. What it borrows may be left out. */
   async named(text: string): Promise<Option | undefined> {
     const { options, more } = await this.search(text);
     const wanted = text.trim().toLowerCase();
-    const exact = options.filter(({ label }) => label.trim().toLowerCase() === wanted);
+    const exact = options.filter(({ label }) => nameIdentity(this.#field, label) === nameIdentity(this.#field, text));
     const same = exact.length > 0 ? exact : options.filter((option) => this.#isKeyLabel(option, wanted));
     // A namesake could follow the last match that was read.
     return same.length === 1 && !(more && same[0] === options.at(-1)) ? same[0] : undefined;

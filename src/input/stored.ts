@@ -1,8 +1,8 @@
 import type { ModelContext } from '../model/context.ts';
-import { isToMany } from '../model/field.ts';
+import { hasLinkedRows, isToMany } from '../model/field.ts';
 import { fingerprint } from '../model/fingerprint.ts';
 import type { Query } from '../model/query.ts';
-import type { ModelObject, Reference } from '../model/record.ts';
+import type { Key, ModelObject, Reference } from '../model/record.ts';
 import { linkConditions } from '../model/trash.ts';
 import { relation } from '../model/types/relation.ts';
 import type { BlockPlan, FieldPlan } from './plan.ts';
@@ -62,7 +62,8 @@ export class StoredReader {
     for (const plan of block.fields) {
       const { field, nested, related } = plan;
       if (!field.relation || !plan.updatable) continue;
-      if (field.relation.kind === 'manyToMany') await this.#readLinks(plan, parents);
+      if (nested && hasLinkedRows(field)) await this.#readLinkedRows(plan, nested, parents);
+      else if (field.relation.kind === 'manyToMany') await this.#readLinks(plan, parents, this.#limit);
       else if (nested && isToMany(field)) await this.#readRows(plan, nested, parents);
       else if (nested) await this.#readNested(plan, nested, parents);
       else for (const reference of referencesOf(plan, parents)) related?.noteStored(reference);
@@ -99,7 +100,26 @@ export class StoredReader {
     });
   }
 
-  async #readLinks(plan: FieldPlan, parents: readonly Stored[]): Promise<void> {
+  async #readLinkedRows(plan: FieldPlan, nested: BlockPlan, parents: readonly Stored[]): Promise<void> {
+    const { collection } = nested;
+    await this.#readLinks({ ...plan, nested: undefined }, parents, this.#limit - this.rows);
+    const lists = parents.flatMap(({ related }) => related.get(plan.field.name)?.rows ?? []);
+    const segments = new Set(lists.flatMap((rows) => [...rows.keys()]));
+    const keys = [...segments].map((segment): Key => collection.parseKey(segment) ?? segment);
+    if (keys.length === 0) return;
+    const { records } = await collection.list({ keys, fields: fieldsToRead(nested, this.#context) }, this.#context);
+    const bySegment = new Map(records.map((record) => [record.segment, record]));
+    for (const rows of lists) {
+      for (const segment of rows.keys()) {
+        const record = bySegment.get(segment);
+        if (record) rows.set(segment, storedOf(record));
+        else rows.delete(segment);
+      }
+      this.rows += rows.size;
+    }
+  }
+
+  async #readLinks(plan: FieldPlan, parents: readonly Stored[], limit: number): Promise<void> {
     const { field, nested, related } = plan;
     if (!field.relation || !related) return;
     const { pivot, target } = field.relation;
@@ -115,7 +135,7 @@ export class StoredReader {
           back: pivot.from,
         }
       : { collection: target, query: { fields: [] }, back: undefined };
-    await this.#readMany(plan, reading, parents, this.#limit, (record, rows) => {
+    await this.#readMany(plan, reading, parents, limit, (record, rows) => {
       const linked = byPivot ? (record.values[pivot.to] as Reference | null) : record;
       if (!linked) return;
       related.noteStored(linked);

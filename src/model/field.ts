@@ -27,6 +27,11 @@ export interface NestedOptions<R = unknown> {
   readonly maxNew?: number;
   /** One-to-one: delete the related record when its block is emptied. */
   readonly deleteWhenEmpty?: boolean;
+  /**
+   * Many-to-many: edit the related records themselves, in rows. Removing a row only unlinks its record.
+   * @example { authors: { nested: { rows: true, fields: ['name', 'email'] } } }
+   */
+  readonly rows?: boolean;
 }
 
 /** The link rows of a many-to-many relation that has a pivot entity. */
@@ -95,6 +100,11 @@ export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extend
   readonly where?: Where<R> | ((context: ModelContext) => GivenCondition<R> | undefined);
   /** Relations: a name may be typed in place of a choice. It finds the record of that name, or makes one. */
   readonly allowNew?: boolean;
+  /**
+   * Relations: a typed name finds only the record that spells it with the same capitals.
+   * @example { allowNew: true, matchCase: true }
+   */
+  readonly matchCase?: boolean;
   readonly nested?: boolean | NestedOptions<R>;
   /** Many-to-many: links can be added and never removed. */
   readonly addOnly?: boolean;
@@ -232,6 +242,22 @@ export function inverseRule(field: Field, name: 'hidden' | 'readOnly', context: 
   if (relation?.inverse === undefined || isOwn(field)) return false;
   const rule = relation.target.allFields.get(relation.inverse)?.options[name];
   return typeof rule === 'function' && rule(context);
+}
+
+/** A many-to-many relation whose related records are edited in rows. */
+export function hasLinkedRows({ relation, options: { nested } }: Field): boolean {
+  return relation?.kind === 'manyToMany' && typeof nested === 'object' && nested.rows === true;
+}
+
+/** The collection whose fields a relation's `values` have: that of its link rows, or else of its records. */
+export function nestedCollection(field: Field): Collection | undefined {
+  return (hasLinkedRows(field) ? undefined : field.relation?.pivot?.collection) ?? field.relation?.target;
+}
+
+/** The same for two names that mean one record of this relation. */
+export function nameIdentity({ options }: Field, name: string): string {
+  const spelled = name.trim().normalize();
+  return options.matchCase ? spelled : spelled.toLowerCase();
 }
 
 export function isToMany({ relation }: Pick<FieldFacts, 'relation'>): boolean {

@@ -44,7 +44,11 @@ function checkRelation(place: string, { relation }: Field, options: FieldOptions
   const { target, pivot } = relation;
   const { optionLabel, optionOrder, nested, link } = options;
   const linkFields = [...(link?.fields ?? []), ...Object.keys(link?.values ?? {})];
+  const twice = typeof nested === 'object' && nested.rows && link?.fields?.length;
   return [
+    ...(twice
+      ? [`${place}: a row holds the related record's fields or the link's. Drop "rows" or "link.fields".`]
+      : []),
     ...(optionLabel === undefined ? [] : unknownPath(`${place}.optionLabel`, target, optionLabel)),
     ...checkOrder(`${place}.optionOrder`, target, optionOrder),
     ...((typeof nested === 'object' && nested.fields) || []).flatMap((name) =>

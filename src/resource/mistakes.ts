@@ -1,7 +1,7 @@
 import type { Route } from '../http/route.ts';
 import { unknownField } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
-import { isToMany } from '../model/field.ts';
+import { isToMany, nestedCollection } from '../model/field.ts';
 import { namedFields } from '../model/field-selection.ts';
 import { parseSortKey } from '../model/query-resolution.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
@@ -83,8 +83,8 @@ function openingMistakes(resource: Resource): string[] {
 /** The names in the forms of nested records, to any depth. */
 function nestedMistakes(collection: Collection, { fieldOptions = {} }: NestedFormOptions): string[] {
   return Object.entries(fieldOptions).flatMap(([name, own]) => {
-    const relation = collection.allFields.get(name)?.relation;
-    const inner = relation?.pivot?.collection ?? relation?.target;
+    const field = collection.allFields.get(name);
+    const inner = field && nestedCollection(field);
     if (!inner || !own?.nested) return [];
     const unknown = namedFields(own.nested).flatMap((each) => unknownField(inner, each) ?? []);
     return [...unknown.map((text) => `form: ${name}: ${text}`), ...nestedMistakes(inner, own.nested)];

@@ -1,4 +1,5 @@
 import type { Collection } from '../../model/collection.ts';
+import { nestedCollection } from '../../model/field.ts';
 import type { AnySelection } from '../../model/field-selection.ts';
 import { typesByName } from '../../model/types/define.ts';
 import type { InputOptions } from '../../viewports/form/options.ts';
@@ -25,8 +26,8 @@ function checkScreen(findings: Findings, given: Given, kind: Kind, collection: C
     const inner = findings.check(own, kind[1], place);
     const nested = kind[1] === INPUT && (own as InputOptions | undefined)?.nested;
     if (!nested) return;
-    const relation = place.fields?.length === 1 ? place.fields[0]?.relation : undefined;
-    const related = relation?.pivot?.collection ?? relation?.target;
+    const field = place.fields?.length === 1 ? place.fields[0] : undefined;
+    const related = field && nestedCollection(field);
     checkScreen(findings, nested, [NESTED_FORM, INPUT], related, below(inner, 'nested', { fields: place.fields }));
   };
   for (const [name, own] of Object.entries(fieldOptions)) {

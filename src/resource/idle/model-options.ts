@@ -28,6 +28,7 @@ export const MODEL_FIELD: Uses<FieldOptions> = {
   optionOrder: RELATIONS,
   where: RELATIONS,
   allowNew: RELATIONS,
+  matchCase: RELATIONS,
   nested: RELATIONS,
   addOnly: MANY_TO_MANY,
   link: MANY_TO_MANY,
@@ -39,6 +40,7 @@ export const MODEL_NESTED: Uses<NestedOptions> = {
   fields: ANY,
   blankRows: ANY,
   maxNew: ANY,
+  rows: MANY_TO_MANY,
   deleteWhenEmpty: only('to-one relations', ({ relation }) => relation?.kind.endsWith('ToOne') === true),
 };
 

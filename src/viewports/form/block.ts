@@ -1,7 +1,7 @@
 import type { Draft, DraftField, SeenRecord } from '../../input/draft.ts';
 import type { BlockPlan, FieldPlan } from '../../input/plan.ts';
 import type { Stored } from '../../input/stored.ts';
-import type { Field } from '../../model/field.ts';
+import { type Field, hasLinkedRows } from '../../model/field.ts';
 import { fingerprint } from '../../model/fingerprint.ts';
 import type { Key, ModelObject, Values } from '../../model/record.ts';
 import type { ControlKind } from '../../model/types/field-type.ts';
@@ -11,6 +11,7 @@ import { type Container, intoContainers } from '../containers.ts';
 import { BooleanInput, ChoiceInput } from './choice-inputs.ts';
 import { FileInput } from './file-input.ts';
 import { Input, type InputSetup } from './input.ts';
+import { LinkedRowsInput } from './linked-rows-input.ts';
 import { LinksInput } from './links-input.ts';
 import { MarkdownInput } from './markdown-input.ts';
 import { NestedInput } from './nested-input.ts';
@@ -54,6 +55,7 @@ const INPUTS: Partial<Record<ControlKind, InputClass>> = {
 
 function inputClass({ field, nested }: FieldPlan, options: InputOptions): InputClass {
   if (options.viewport) return options.viewport;
+  if (hasLinkedRows(field)) return LinkedRowsInput;
   if (field.relation?.kind === 'manyToMany') return LinksInput;
   if (field.relation?.kind === 'oneToMany') return RowsInput;
   if (field.relation) return nested ? NestedInput : RelationInput;

@@ -1,5 +1,5 @@
 import type { BlockPlan, FieldPlan } from '../../input/plan.ts';
-import { isToMany } from '../../model/field.ts';
+import { hasLinkedRows, isToMany } from '../../model/field.ts';
 import type { ControlKind } from '../../model/types/field-type.ts';
 import { type EventParams, type EventSource, toParams } from '../../stack/events.ts';
 import type { ScreenContext } from '../context.ts';
@@ -29,7 +29,8 @@ function outlineField({ field, options, nested }: FieldPlan, { locale }: ScreenC
   if (type.writeOnly || UNTYPED.includes(type.control ?? 'text')) return undefined;
   const label = options.label === undefined ? locale.fieldLabel(field) : locale.t(options.label);
   if (!relation) return [name, label, 'text'];
-  if (relation.kind !== 'oneToMany' || !nested) return [name, label, isToMany(field) ? 'links' : 'one'];
+  const inRows = relation.kind === 'oneToMany' || hasLinkedRows(field);
+  if (!inRows || !nested) return [name, label, isToMany(field) ? 'links' : 'one'];
   return [name, locale.collectionLabel(nested.collection, 'singular'), 'rows'];
 }
 

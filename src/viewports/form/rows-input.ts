@@ -1,6 +1,6 @@
 import { RelatedChanges, type SeenRecord } from '../../input/draft.ts';
 import { nestedOptions } from '../../input/plan.ts';
-import { referencesIn, rowsIn } from '../../input/stored.ts';
+import { referencesIn, rowsIn, type Stored } from '../../input/stored.ts';
 import { inverseRule } from '../../model/field.ts';
 import { hasKeyLabel } from '../../model/key-label.ts';
 import { canDetach } from '../../model/write/relations/nested-rows.ts';
@@ -130,7 +130,7 @@ export class RowsInput extends Input {
   }
 
   /** @internal */
-  override gather(): RelatedChanges<FormPlace> | undefined {
+  override gather(): RelatedChanges<FormPlace> | undefined | Promise<RelatedChanges<FormPlace> | undefined> {
     if (!this.changed) return undefined;
     const changes = new RelatedChanges<FormPlace>();
     for (const row of this.rows) {
@@ -164,6 +164,11 @@ export class RowsInput extends Input {
       } else this.#partial = true;
     }
     if (this.#partial || references.length === 0) this.errors.push(message);
+  }
+
+  /** Whether one stored row may be taken out, given what the access rules refuse for its record. */
+  protected mayRemove(refused: Stored['refused']): boolean {
+    return this.canRemove && !refused?.includes(this.#removal);
   }
 
   #receiveRow(id: string, sent: Submitted): void {
@@ -204,7 +209,7 @@ export class RowsInput extends Input {
       id,
       label,
       name: named ? record.label : label,
-      removable: block.isNew || (this.canRemove && !refused?.includes(this.#removal)),
+      removable: block.isNew || this.mayRemove(refused),
       block: this.addChild(`row_${id}`, block),
       ...state,
     });

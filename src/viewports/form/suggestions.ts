@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { FieldPlan } from '../../input/plan.ts';
 import type { Matches } from '../../input/related-options.ts';
+import { nameIdentity } from '../../model/field.ts';
 import { EventError, readEvent, type ViewPortEvents } from '../../stack/events.ts';
 import { ViewPort } from '../../stack/viewport.ts';
 import { encodeStep } from './submitted.ts';
@@ -24,9 +25,9 @@ export class Suggestions extends ViewPort {
 
   /** The text could name a new record. */
   get offersNew(): boolean {
-    const text = this.text.toLowerCase();
-    const isNew = text !== '' && !this.matches.options.some(({ label }) => label.toLowerCase() === text);
-    return isNew && this.#asked?.field.options.allowNew === true;
+    const field = this.#asked?.field;
+    if (!field?.options.allowNew || this.text === '') return false;
+    return !this.matches.options.some(({ label }) => nameIdentity(field, label) === nameIdentity(field, this.text));
   }
 
   /** Whether this request is for suggestions. It can tell before events apply. */

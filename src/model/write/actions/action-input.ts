@@ -8,7 +8,7 @@ import { collectionMeant } from '../../relation-to.ts';
 import { fieldsFromSchema, relationIn } from '../../schema-fields.ts';
 import { issueMessage } from '../../types/values.ts';
 import type { Save } from '../save.ts';
-import { isEmpty, needsArray, own, requiredMessage, toValues } from '../shapes.ts';
+import { isEmpty, isOnlySpaces, needsArray, own, requiredMessage, toValues } from '../shapes.ts';
 import { readChosen } from './chosen-records.ts';
 import type { CustomAction } from './custom-action.ts';
 import { checkInput, judgeInput } from './dependent-input.ts';
@@ -103,6 +103,7 @@ export class ActionInput {
   async #typed(save: Save, field: Field, value: unknown): Promise<unknown> {
     const { name, options, choices } = field;
     if (value instanceof InputError) return void save.issues.push({ path: [name], message: value.message });
+    if (isOnlySpaces(field, value)) return this.#typed(save, field, '');
     if (value !== undefined && !isEmpty(field, value)) {
       if (options.choices && !choices?.some((choice) => choice.value === value)) save.report([name], 'types.choice');
       return value;

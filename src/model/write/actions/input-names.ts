@@ -1,4 +1,5 @@
 import type { Collection } from '../../collection.ts';
+import { nestedCollection } from '../../field.ts';
 import type { Values } from '../../record.ts';
 import { isValues, own } from '../shapes.ts';
 
@@ -13,9 +14,9 @@ function recordsIn(input: Values): Values[] {
 export function namesIn(collection: Collection, input: Values): string[] {
   const names = Object.entries(input).flatMap(([name, value]) => {
     const field = value === undefined ? undefined : collection.allFields.get(name);
-    if (!field?.relation || !isValues(value)) return field ? [name] : [];
-    const { pivot, target } = field.relation;
-    const nested = recordsIn(value).flatMap((values) => namesIn(pivot?.collection ?? target, values));
+    const behind = field && nestedCollection(field);
+    if (!behind || !isValues(value)) return field ? [name] : [];
+    const nested = recordsIn(value).flatMap((values) => namesIn(behind, values));
     return [name, ...nested.map((inner) => `${name}.${inner}`)];
   });
   return [...new Set(names)];

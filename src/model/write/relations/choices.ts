@@ -1,5 +1,5 @@
 import type { InputPath } from '../../errors.ts';
-import type { Field, Relation } from '../../field.ts';
+import { type Field, nameIdentity, type Relation } from '../../field.ts';
 import type { Selection } from '../../query.ts';
 import type { Key, ModelObject } from '../../record.ts';
 import { permits, writerOf } from '../permissions.ts';
@@ -61,9 +61,7 @@ function nameFieldOf(save: Save, field: Field): Field {
   );
 }
 
-const folded = (name: unknown): string => String(name).normalize().toLowerCase();
-
-/** The record with this name, in any case, or else a new one. Undefined if the name is refused. */
+/** The record with this name, or else a new one. Undefined if the name is refused. */
 export async function findOrName(
   save: Save,
   group: RowGroup,
@@ -77,18 +75,21 @@ export async function findOrName(
     return void save.report(path, 'write.not_a_choice');
   const label = nameFieldOf(save, field).name;
   const within = choicesOf(save, group, field);
+  const identity = nameIdentity(field, name);
   for (const op of ['eq', 'contains'] as const) {
     const selection = { ...within, filters: [{ field: label, op, value: name }] };
     const near = await readRecords(target, selection, [label], save.context, { limit: MAX_NEAR_NAMES });
-    const found = near.find(({ values }) => op === 'eq' || folded(values[label]) === folded(name));
+    // What a column's collation finds equal may differ in case.
+    const trusted = op === 'eq' && !field.options.matchCase;
+    const found = near.find(({ values }) => trusted || nameIdentity(field, String(values[label])) === identity);
     if (found) return found;
   }
-  const known = save.named(target).get(folded(name));
+  const known = save.named(target).get(identity);
   if (known) return known;
   if (!writerOf(target) || !permits(target, 'create', save.context))
     return void save.report(path, 'write.not_a_choice');
   const row = new Row(target, { path, input: toValues([[label, name]]), unnamed: true });
-  save.named(target).set(folded(name), row);
+  save.named(target).set(identity, row);
   await planRows(save, { collection: target, prefix: `${group.prefix}${field.name}.`, within }, [row]);
   return row;
 }

@@ -1,6 +1,6 @@
 import type { RowRemoval, RowUpdate } from '../../action.ts';
 import type { InputPath } from '../../errors.ts';
-import type { Field, Relation } from '../../field.ts';
+import { type Field, hasLinkedRows, type Relation } from '../../field.ts';
 import { formatKey } from '../../key.ts';
 import type { Key, ModelObject, Values } from '../../record.ts';
 import { storeRows } from '../commit/store.ts';
@@ -10,8 +10,9 @@ import { demandOwners } from '../plan/link-owners.ts';
 import { planRows } from '../plan/rows.ts';
 import { openRecords } from '../records.ts';
 import { Row, type RowGroup, type Save } from '../save.ts';
-import { isKey, isValues, keyIn, listsIn, toValues } from '../shapes.ts';
+import { isBlank, isKey, isValues, keyIn, listsIn, toValues } from '../shapes.ts';
 import { findChoices, findOrName, relationOf } from './choices.ts';
+import { planLinkedEdits, planNewLinked } from './linked-records.ts';
 import { isUpdate, planCount } from './nested-rows.ts';
 import { type PresentLink, presentLinks } from './present-links.ts';
 import { checkRemoval, fieldsIn, isRemoval } from './removals.ts';
@@ -40,19 +41,26 @@ function pivotOf(field: Field): NonNullable<Relation['pivot']> {
   return relationOf(field).pivot as NonNullable<Relation['pivot']>;
 }
 
-function readAddition(value: unknown, path: InputPath): Addition | undefined {
+/** With rows, one that has neither a key nor a name is a new record. */
+function readAddition(field: Field, value: unknown, path: InputPath): Addition | undefined {
   const { name, values = {} } = isValues(value) ? value : ({} as Values);
   const key = keyIn(value);
-  if (!isValues(values) || (key === undefined && typeof name !== 'string')) return undefined;
+  if (!isValues(values)) return undefined;
+  const fits = hasLinkedRows(field)
+    ? isValues(value) && (name === undefined || (typeof name === 'string' && isBlank(values)))
+    : typeof name === 'string';
+  if (key === undefined && !fits) return undefined;
   return { path, key, name: name as string | undefined, values };
 }
 
-function readRequest(value: unknown, path: InputPath): Request | undefined {
+function readRequest(field: Field, value: unknown, path: InputPath): Request | undefined {
   const replacing = value === null || Array.isArray(value);
   const lists = replacing ? { add: value ?? [], update: [], remove: [] } : listsIn(value, ['add', 'update', 'remove']);
   const remove = lists?.remove.map((each) => (isKey(each) ? { key: each } : each));
   if (!lists?.update.every(isUpdate) || !remove?.every(isRemoval)) return undefined;
-  const add = lists.add.map((each, index) => readAddition(each, [...path, ...(replacing ? [] : ['add']), index]));
+  const add = lists.add.map((each, index) =>
+    readAddition(field, each, [...path, ...(replacing ? [] : ['add']), index]),
+  );
   if (!add.every((each) => each !== undefined)) return undefined;
   return { add, update: lists.update as RowUpdate[], remove: replacing ? undefined : remove };
 }
@@ -141,14 +149,30 @@ async function planLinkRows(save: Save, group: RowGroup, row: Row, field: Field,
   return removed.length > 0 || rows.some(({ changed }) => changed);
 }
 
+/** Plans the related records' own values, and gives what is left to do to the links. */
+async function planRecords(save: Save, group: RowGroup, row: Row, field: Field, request: Request) {
+  const edits = await findEdits(save, group, row, field, request);
+  const fresh = request.add.filter(({ key, name, values }) => (key ?? name) === undefined && !isBlank(values));
+  const made = await planNewLinked(save, group, row, field, fresh);
+  const joining = edits.add.flatMap(({ key, path, values }) =>
+    key === undefined || Object.keys(values).length === 0 ? [] : { key, path, values },
+  );
+  const edited = await planLinkedEdits(save, group, row, field, [...edits.update, ...joining]);
+  const newLinks = made.map((to) => ({ path: to.pathTo(), key: undefined, name: undefined, to }));
+  const add = [...edits.add, ...newLinks].map((each) => ({ ...each, values: {} }));
+  return { changes: { add, update: [], remove: edits.remove }, edited };
+}
+
 export async function planLinks(save: Save, group: RowGroup, row: Row, field: Field, value: unknown): Promise<void> {
-  const request = readRequest(value, row.pathTo(field.name));
+  const request = readRequest(field, value, row.pathTo(field.name));
   if (!request) return save.refuse(row, field.name, 'write.malformed');
-  const changes = await findEdits(save, group, row, field, request);
+  const { changes, edited } = hasLinkedRows(field)
+    ? await planRecords(save, group, row, field, request)
+    : { changes: await findEdits(save, group, row, field, request), edited: false };
   row.links.set(field.name, {
     added: changes.add.flatMap(({ to }) => (to instanceof Row ? [] : [to])),
     removed: changes.remove.map(({ link }) => link.to.key),
   });
   const changed = await planLinkRows(save, group, row, field, changes);
-  if (changed) await planCount(save, row, field, changes.add.length - changes.remove.length);
+  if (changed || edited) await planCount(save, row, field, changes.add.length - changes.remove.length);
 }
