@@ -11,6 +11,7 @@ import { type Resource, resourceAt } from '../resource/resource.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import { CrudOffer } from './crud-offer.ts';
 import { type AddedScreen, addedScreens, type FoundScreen, findScreen, isOpen } from './offered-screens.ts';
+import { SUMMARY_PATH, summaryScreen } from './summary/summary-screen.ts';
 
 const SCREEN_NAMES = ['list', 'view', 'export', 'create', 'update', 'delete'];
 
@@ -80,12 +81,15 @@ function addTo(
   });
 }
 
-/** Gives every CRUD controller under `root` the plug-ins' screens. */
+/** Gives every CRUD controller under `root` the plug-ins' screens, and its summary. */
 export function addPluginScreens(root: Route, plugins: readonly Plugin[], app: AppOptions): void {
   const screens = plugins.flatMap(screensOf);
-  if (screens.length === 0) return;
   for (const home of root.all) {
     const resource = resourceAt(home);
-    if (resource) addedScreens.set(home, addTo(home, resource, screens, app));
+    if (!resource) continue;
+    const added = addTo(home, resource, screens, app);
+    // It comes last, and so gives way to a plug-in's screen too.
+    const summary = summaryScreen(resource);
+    addedScreens.set(home, [...added, ...addTo(home, resource, summary ? [[SUMMARY_PATH, summary]] : [], app)]);
   }
 }

@@ -1,5 +1,5 @@
 import { OTHERS_GROUP, VIEWS_GROUP } from '../model/groups.ts';
-import { OutOfTime, withinTime } from '../orm/read/time-limit.ts';
+import { OutOfTime, withinTime } from '../model/time-limit.ts';
 import type { NavigationItem } from '../viewports/context.ts';
 import type { Context } from './context.ts';
 import { enter, hasBase } from './enter.ts';

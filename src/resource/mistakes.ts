@@ -28,6 +28,7 @@ const OPTION_NAMES = Object.keys({
   list: 0,
   view: 0,
   export: 0,
+  summary: 0,
   children: 0,
   form: 0,
   create: 0,
@@ -36,6 +37,9 @@ const OPTION_NAMES = Object.keys({
   deleteAll: 0,
   actions: 0,
 } satisfies Record<keyof CrudOptions, 0>);
+
+/** An hour. */
+const LONGEST_BUDGET = 3_600_000;
 
 export function relatedNames(related: readonly string[] | object | false | undefined): readonly string[] | undefined {
   if (related === undefined) return undefined;
@@ -53,6 +57,7 @@ function fieldsByScreen({ collection, options }: Resource): Record<string, reado
     list: [...namedFields(list), ...sorted, ...lists],
     view: [...namedFields(view), ...(relatedNames(view.related) ?? [])],
     export: namedFields(optionsOf(options.export)),
+    summary: optionsOf(options.summary).exclude ?? [],
     form: namedFields(options.form ?? {}),
     create: namedFields(optionsOf(options.create)),
     update: namedFields(optionsOf(options.update)),
@@ -78,6 +83,12 @@ function openingMistakes(resource: Resource): string[] {
     return `${screen.action.name}: opens is "${opens}". It takes: ${OPENINGS.join(', ')}.`;
   });
   return [...new Set(mistakes)];
+}
+
+function budgetMistakes({ options }: Resource): string[] {
+  const { budget } = optionsOf(options.summary);
+  if (budget === undefined || (typeof budget === 'number' && budget > 0 && budget <= LONGEST_BUDGET)) return [];
+  return [`summary: budget must be a number of milliseconds, above 0 and up to ${LONGEST_BUDGET}.`];
 }
 
 /** The names in the forms of nested records, to any depth. */
@@ -127,6 +138,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
     ...rowMistakes(collection, optionsOf(options.list)),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
+    ...budgetMistakes(resource),
     ...viaMistakes(resource, route),
   ];
 }

@@ -55,6 +55,13 @@ export interface ExportScreen<T = unknown> {
   readonly exclude?: readonly FieldPath<T>[];
 }
 
+export interface SummaryScreen<T = unknown> {
+  /** Fields that get no chart. */
+  readonly exclude?: readonly FieldPath<T>[];
+  /** How long it may read, in milliseconds. By default, 5000. It names the fields that it had no time for. */
+  readonly budget?: number;
+}
+
 export interface BrowseOptions<T = unknown> extends AccessOptions {
   /** Its name in the navigation and in headings. By default, the collection's plural. */
   readonly label?: string;
@@ -91,6 +98,13 @@ export interface BrowseOptions<T = unknown> extends AccessOptions {
   readonly list?: ScreenSetting<ListScreen<T>>;
   readonly view?: ScreenSetting<ViewScreen<T>>;
   readonly export?: ScreenSetting<ExportScreen<T>>;
+  /**
+   * The charts of what the list matches.
+   *
+   * @example
+   * crud(model.Book, { summary: { exclude: ['pages'], budget: 2000 } });
+   */
+  readonly summary?: ScreenSetting<SummaryScreen<T>>;
   /** Controllers below each record, at `/id/<key>/<name>`. */
   readonly children?: Children;
 }

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Context } from '../http/context.ts';
 import { enter } from '../http/enter.ts';
 import type { Route } from '../http/route.ts';
-import { OutOfTime, withinTime } from '../orm/read/time-limit.ts';
+import { OutOfTime, withinTime } from '../model/time-limit.ts';
 import { withQuery } from '../stack/window.ts';
 import { type Hits, hitsOf } from './hits.ts';
 import { type Target, targetsOf } from './targets.ts';

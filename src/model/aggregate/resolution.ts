@@ -47,7 +47,7 @@ export function isDated({ type }: Field): boolean {
   return type.storage === 'date' || type.storage === 'datetime';
 }
 
-function isGroupable(field: Field): boolean {
+export function isGroupable(field: Field): boolean {
   return !isToMany(field) && !['json', 'array', 'file'].includes(field.type.storage ?? '');
 }
 

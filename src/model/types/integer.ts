@@ -12,7 +12,7 @@ const NO_QUANTITY = /(^|[_. ])(year([_ ].*)?|id|no|nr|number|code|zip|postcode|p
 const quantities = new WeakMap<Field, boolean>();
 
 /** Nobody writes the year 2,024, or order number 10,248. */
-function isQuantity(field: Field): boolean {
+export function isQuantity(field: Field): boolean {
   let known = quantities.get(field);
   if (known === undefined) {
     known = !field.primary && !NO_QUANTITY.test(field.name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase());

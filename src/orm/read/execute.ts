@@ -1,12 +1,12 @@
 import { type LogContext, RequestContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { isAbandonment, type ModelContext } from '../../model/context.ts';
+import { deadlineOf, OutOfTime } from '../../model/time-limit.ts';
 import { readPreference } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { type Client, chooseDriver, knownDriver, withValues } from '../dialects/driver.ts';
 import type { Reading } from './reading.ts';
 import type { SlottedStatement } from './statement.ts';
-import { deadlineOf, OutOfTime } from './time-limit.ts';
 
 export interface ObservedQuery {
   readonly sql: string;

@@ -3,6 +3,7 @@ import type { Field } from '../../model/field.ts';
 import type { FreeFor } from '../../model/query.ts';
 import type { Key } from '../../model/record.ts';
 import type { SourceSelection } from '../../model/source.ts';
+import { deadlineOf } from '../../model/time-limit.ts';
 import { type EntityBinding, findBinding } from '../binding.ts';
 import { among, compare, hasKey, toDatabase } from './comparison.ts';
 import { existsRelated, joinPathOf, reachedFrom, reaches, reachesOne, targetOf } from './join-path.ts';
@@ -13,7 +14,6 @@ import type { Reading } from './reading.ts';
 import { ownRestriction } from './restriction.ts';
 import { occursIn, occursInLabel } from './search.ts';
 import { anyOf, NOTHING, SELF } from './sql.ts';
-import { deadlineOf } from './time-limit.ts';
 
 type Filter = SourceSelection['filters'][number];
 

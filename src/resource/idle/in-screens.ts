@@ -10,7 +10,7 @@ import { below, type Findings, type Spot, type Table } from './findings.ts';
 import { FORM, INPUT, NESTED_FORM } from './form-options.ts';
 import { spotOfField } from './in-model.ts';
 import { LIST } from './list-options.ts';
-import { ACTION_LINK, CONTAINER, EXPORT, VALUE, VIEW } from './screen-options.ts';
+import { ACTION_LINK, CONTAINER, EXPORT, SUMMARY, VALUE, VIEW } from './screen-options.ts';
 import { ANY } from './uses.ts';
 
 type Given = AnySelection & Pick<ListOptions, 'memberActions' | 'collectionActions'>;
@@ -61,6 +61,7 @@ export function checkScreens(findings: Findings, { collection, options }: Resour
   check('list', optionsOf(options.list), [LIST, VALUE], collection);
   check('view', view, [VIEW, VALUE], collection);
   check('export', optionsOf(options.export), [EXPORT, {}], collection);
+  check('summary', optionsOf(options.summary), [SUMMARY, {}], collection);
   for (const [name, list] of Object.entries(Array.isArray(view.related) ? {} : view.related || {})) {
     if (list) check(`view.related.${name}`, list, [LIST, VALUE], collection.path(name)?.field.relation?.target);
   }

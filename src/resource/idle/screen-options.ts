@@ -3,7 +3,7 @@ import type { AnySelection, ContainerOptions, FieldScreenOptions } from '../../m
 import type { ActionLinkOptions, ActionPrototype } from '../../viewports/action-links.ts';
 import type { ValueOptions } from '../../viewports/field-view.ts';
 import type { ScreenOptions } from '../../viewports/screen.ts';
-import type { ExportScreen, ViewScreen } from '../options.ts';
+import type { ExportScreen, SummaryScreen, ViewScreen } from '../options.ts';
 import { ANY, only, type Uses } from './uses.ts';
 
 export const ANY_SCREEN: Uses<ScreenOptions & { viewport: unknown }> = {
@@ -55,3 +55,5 @@ export const ACTION_LINK: Uses<ActionPrototype<unknown>> = {
 export const VIEW: Uses<ViewScreen> = { ...ANY_SCREEN, ...SELECTION, ...ACTION_LINKS, related: ANY };
 
 export const EXPORT: Uses<ExportScreen> = { fields: ANY, exclude: ANY };
+
+export const SUMMARY: Uses<SummaryScreen> = { exclude: ANY, budget: ANY };

@@ -1,4 +1,4 @@
-import type { ModelContext } from '../../model/context.ts';
+import type { ModelContext } from './context.ts';
 
 export class OutOfTime extends Error {
   override readonly name = 'OutOfTime';
