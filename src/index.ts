@@ -1,3 +1,5 @@
+import './stack/unbundled.ts';
+
 export * from './api/index.ts';
 export { createApp } from './app.ts';
 export * from './crud/index.ts';

@@ -1,3 +1,5 @@
+import '../stack/unbundled.ts';
+
 export { type Accounts, auth, type UserReference } from './accounts.ts';
 export type { AuthOptions, ResetMessage, UserMapping } from './options.ts';
 export { type LdapOptions, ldap } from './realms/ldap.ts';

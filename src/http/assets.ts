@@ -1,11 +1,9 @@
-import { accepts } from 'hono/accepts';
+import { acceptedEncoding } from './compression.ts';
 import type { Context } from './context.ts';
 import type { RequestContext } from './request-context.ts';
 import { RESERVED_SEGMENT } from './route.ts';
 
 export const ASSETS_PATH = `/${RESERVED_SEGMENT}/assets`;
-
-const ENCODINGS = ['br', 'gzip'] as const;
 
 /** A skin from a package has slashes in its name, which proxies would decode if they were percent-encoded. */
 function skinSegment(name: string): string {
@@ -31,16 +29,7 @@ export async function serveAsset(c: RequestContext): Promise<Response> {
   const name = skinNamed(c, segment);
   const asset = name === undefined ? undefined : (await c.app.skins.get(name)).asset(path.join('/'));
   if (!asset) return hono.text(c.t('error.404.title'), 404);
-  const accepted = asset.compressible
-    ? accepts(hono, {
-        header: 'Accept-Encoding',
-        supports: [...ENCODINGS],
-        default: 'identity',
-        match: (offers, { default: none }) =>
-          ENCODINGS.find((each) => offers.some(({ type, q }) => type === each && q > 0)) ?? none,
-      })
-    : undefined;
-  const encoding = ENCODINGS.find((each) => each === accepted);
+  const encoding = asset.compressible ? acceptedEncoding(hono.req.header('accept-encoding')) : undefined;
   // Weak, because the one tag stands for the content in each of its encodings.
   const etag = `W/${asset.etag.replace(/^W\//, '')}`;
   const headers = {

@@ -12,6 +12,7 @@ import {
 import type { Context } from './context.ts';
 import { HttpError } from './http-error.ts';
 import { MultipartMeter } from './multipart.ts';
+import { notePosted } from './state/posted.ts';
 
 const AMPERSAND = 0x26;
 const ENCODED_ROW = Buffer.from(`${encodeURIComponent(ROW_CONTROL)}=`);
@@ -93,7 +94,7 @@ function checked(c: Context, form: FormData): FormData {
   return form;
 }
 
-export async function readForm(c: Context): Promise<FormData> {
+async function parseBody(c: Context): Promise<FormData> {
   const header = c.req.header('content-type');
   if (header === undefined) return new FormData();
   const type = header.split(';')[0]?.trim().toLowerCase();
@@ -106,4 +107,8 @@ export async function readForm(c: Context): Promise<FormData> {
   } catch (error) {
     throw error instanceof HttpError ? error : new HttpError(400, c.t('error.unreadable_form'));
   }
+}
+
+export async function readForm(c: Context): Promise<FormData> {
+  return notePosted(c, await parseBody(c));
 }

@@ -3,6 +3,7 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createAdaptorServer } from '@hono/node-server';
 import type { Hono } from 'hono';
+import { compressed } from './compression.ts';
 import { runtimeOf } from './runtime.ts';
 
 export interface ListenOptions {
@@ -12,6 +13,13 @@ export interface ListenOptions {
   readonly host?: string | undefined;
   /** Do not print the URL. */
   readonly quiet?: boolean | undefined;
+  /**
+   * `false` leaves the compression of pages to a proxy.
+   *
+   * @example
+   * await listen(app, { compress: false });
+   */
+  readonly compress?: boolean | undefined;
   /** Milliseconds that open requests get to finish when it closes. 25,000 by default. */
   readonly shutdownTimeout?: number | undefined;
   /** Runs after SIGTERM, when the last request has been answered. */
@@ -48,7 +56,9 @@ async function drain(server: Server, patience: number): Promise<void> {
  */
 export async function listen(app: Pick<Hono, 'fetch'>, options: ListenOptions = {}): Promise<Listening> {
   const { port = portFrom(process.env.PORT), host = process.env.HOST || '127.0.0.1' } = options;
-  const server = createAdaptorServer({ fetch: app.fetch }) as Server;
+  // Here and not in the app, so that middleware around it, and its tests, still read plain text.
+  const compressing: Hono['fetch'] = async (request, ...rest) => compressed(request, await app.fetch(request, ...rest));
+  const server = createAdaptorServer({ fetch: options.compress === false ? app.fetch : compressing }) as Server;
   // Longer than a load balancer keeps an idle connection, so that it never sends a request on one that is closing.
   server.keepAliveTimeout = 75_000;
   try {

@@ -10,6 +10,7 @@ import { HttpError } from './http-error.ts';
 import { fillPlaces } from './places.ts';
 import type { RequestContext } from './request-context.ts';
 import type { Route } from './route.ts';
+import { peekAtPosted } from './state/posted.ts';
 import { bodyOf } from './utf8.ts';
 
 const BODILESS = [204, 205, 304];
@@ -85,7 +86,9 @@ export async function draw(c: RequestContext, viewport: ViewPort | undefined): P
 
 /** The whole of a page's work. It gives the HTML, a controller's own response, or nothing after a redirect. */
 export async function runPage(c: RequestContext, method: string): Promise<string | Response | undefined> {
-  const { response, own } = await dispatch(c, findRoute(c, method));
+  const route = findRoute(c, method);
+  if (method === 'POST') await peekAtPosted(c);
+  const { response, own } = await dispatch(c, route);
   if (response || c.redirectTo !== undefined) return response;
   const { window } = c;
   const { address } = c.routing;

@@ -1,3 +1,5 @@
+import '../stack/unbundled.ts';
+
 export type { Specimen } from '../gallery/specimen.ts';
 export { type TestClient, type TestClientOptions, testClient } from './client.ts';
 export type { FieldValues, TestForm } from './form.ts';

@@ -4,6 +4,7 @@ import type { output, ZodObject, ZodType, z } from 'zod';
 import { readTextFile } from '../../skin/text-file.ts';
 import { didYouMean } from '../../stack/did-you-mean.ts';
 import { snakeCase } from '../../stack/layout-names.ts';
+import { applySettings, schemaOfSettings } from './config-class.ts';
 import { bestReading, listReadingsOf, readingsOf } from './from-text.ts';
 
 export interface ConfigOptions {
@@ -16,16 +17,28 @@ export interface ConfigOptions {
 }
 
 type ConfigValues = Record<string, unknown>;
-type Frozen<T> = T extends Date | URL ? T : T extends object ? { readonly [K in keyof T]: Frozen<T[K]> } : T;
+type Frozen<T> = T extends Date | URL | ((...parameters: never) => unknown)
+  ? T
+  : T extends object
+    ? { readonly [K in keyof T]: Frozen<T[K]> }
+    : T;
+
+type Loaded<S> = S extends new () => infer T ? Readonly<T> : Frozen<output<S>>;
 
 function isSettings(value: unknown): value is ConfigValues {
   return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 }
 
-/** The object schema that `schema` is, or wraps as optional or with a default. */
+/** The object schema that `schema` is, or wraps as optional, with a default or with a transform. */
 function groupIn(schema: z.core.$ZodType): ZodObject | undefined {
   const { def } = (schema as z.core.$ZodTypes)._zod;
+  if (def.type === 'pipe') return groupIn(def.in);
   return def.type === 'object' ? (schema as ZodObject) : 'innerType' in def ? groupIn(def.innerType) : undefined;
+}
+
+function hasTransform(schema: z.core.$ZodType): boolean {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  return def.type === 'pipe' || ('innerType' in def && hasTransform(def.innerType));
 }
 
 function freeze<T>(value: T): T {
@@ -91,42 +104,35 @@ class Merger {
   }
 
   #value(schema: ZodType, given: unknown, path: readonly string[]): unknown {
-    const group = groupIn(schema);
+    const steps = path.map((step) => snakeCase(step).replace(/\W/g, '_'));
+    const name = this.#prefix + steps.join('_').toUpperCase();
+    const text = this.#env[name];
+    // A group with a transform can also be given whole, as JSON in one variable.
+    const group = text && hasTransform(schema) ? undefined : groupIn(schema);
     if (group && (given === undefined || isSettings(given))) {
       const merged = this.merge(group, given ?? {}, path);
       const absent = schema.safeParse(undefined);
       if (absent.success && given === undefined && Object.keys(merged).length === 0) return undefined;
-      // One setting of a group must not lose the others the group's own default.
+      // One setting of a group must not lose the others the group's own default, unless that is a transform's result.
       const { def } = (schema as unknown as z.core.$ZodTypes)._zod;
-      return def.type === 'default' || def.type === 'prefault' ? { ...Object(def.defaultValue), ...merged } : merged;
+      const fills = def.type === 'prefault' || (def.type === 'default' && !hasTransform(schema));
+      return fills ? { ...Object(def.defaultValue), ...merged } : merged;
     }
-    const name =
-      this.#prefix +
-      path
-        .map((step) => snakeCase(step).replace(/\W/g, '_'))
-        .join('_')
-        .toUpperCase();
-    const text = this.#env[name];
     this.variables.set(path.join('.'), { name, set: Boolean(text) });
     return text ? readVariable(schema, text) : given;
   }
 }
 
-/**
- * An app's settings: the schema's defaults, under a file, under the environment. Throws one error that lists every
- * mistake. Call it in a module of its own, which the app and its scripts import.
- *
- * @example
- * const config = loadConfig(z.object({ port: z.int().default(3000) }), { prefix: 'SHOP_' }); // reads SHOP_PORT
- */
-export function loadConfig<S extends ZodObject>(schema: S, options: ConfigOptions = {}): Frozen<output<S>> {
+function readConfig(schema: ZodType, options: ConfigOptions): unknown {
+  const group = groupIn(schema);
+  if (!group) throw new TypeError('loadConfig takes a class, or a z.object() with or without a transform.');
   const { prefix = 'APP_', env = process.env } = options;
   const named = env[`${prefix}CONFIG`];
   const file = named || (options.file instanceof URL ? fileURLToPath(options.file) : options.file);
   const exists = file !== undefined && existsSync(file);
   if (named && !exists) throw new Error(`${prefix}CONFIG names the file ${named}, which does not exist.`);
   const merger = new Merger(env, prefix, file);
-  const parsed = schema.safeParse(merger.merge(schema, exists ? readSettings(file) : {}, []), { reportInput: true });
+  const parsed = schema.safeParse(merger.merge(group, exists ? readSettings(file) : {}, []), { reportInput: true });
   const refusals = (parsed.error?.issues ?? []).map(({ path, message, input }) => {
     const setting = path.map(String).join('.');
     const variable = path.map((_, end) => merger.variables.get(path.slice(0, end + 1).join('.'))).find(Boolean);
@@ -137,5 +143,27 @@ export function loadConfig<S extends ZodObject>(schema: S, options: ConfigOption
   });
   const mistakes = [...merger.mistakes, ...refusals];
   if (mistakes.length > 0) throw new Error(['The config has mistakes:', ...mistakes].join('\n  '));
-  return freeze(parsed.data) as Frozen<output<S>>;
+  return parsed.data;
+}
+
+/**
+ * An app's settings: the schema's defaults, under a file, under the environment. Throws one error that lists every
+ * mistake. Call it in a module of its own, which the app and its scripts import.
+ *
+ * @example
+ * const config = loadConfig(z.object({ port: z.int().default(3000) }), { prefix: 'SHOP_' }); // reads SHOP_PORT
+ *
+ * @example
+ * class Config {
+ *   port = 3000;
+ * }
+ * const config = loadConfig(Config);
+ */
+export function loadConfig<S extends ZodType | (new () => object)>(given: S, options?: ConfigOptions): Loaded<S>;
+export function loadConfig(given: ZodType | (new () => object), options: ConfigOptions = {}): unknown {
+  if (typeof given !== 'function') return freeze(readConfig(given, options));
+  const config = new given();
+  applySettings(config, Object(readConfig(schemaOfSettings(config), options)));
+  for (const value of Object.values(config)) freeze(value);
+  return Object.freeze(config);
 }

@@ -1,6 +1,7 @@
 import type { ZodType } from 'zod';
 import type { Context } from '../context.ts';
 import { bestReading, listReadingsOf, readingsOf } from './from-text.ts';
+import { postedTexts, wantPosted } from './posted.ts';
 import { restoreValue, storeValue } from './stored-value.ts';
 
 /** Where slots keep their values. Either function may be asynchronous. Undefined is no value. */
@@ -54,14 +55,16 @@ const flash: SlotStore = {
   },
 };
 
-/** A captured segment of the path, else the query string. A subinclude has parameters of its own. */
+/** A captured segment of the path, else the query string, else a form that was posted. A subinclude has parameters of its own. */
 function parameter(schema: ZodType): SlotStore {
+  wantPosted();
   const written = new WeakMap<Context, unknown>();
   return {
     get(name, c) {
       if (written.has(c)) return written.get(c);
       const captured = c.captures[name];
-      const texts = captured === undefined ? c.query.getAll(name).filter(Boolean) : [captured];
+      const inUri = captured === undefined ? c.query.getAll(name).filter(Boolean) : [captured];
+      const texts = inUri.length > 0 ? inUri : postedTexts(c, name).filter(Boolean);
       const last = texts.at(-1);
       return last && bestReading(schema, [...readingsOf(last), ...listReadingsOf(texts)]);
     },
