@@ -48,6 +48,7 @@ function relatedList(
     searchForm: undefined,
     tabs: undefined,
     choosable: false,
+    groupBy: undefined,
     ...own,
   };
 }

@@ -1,16 +1,59 @@
+import { groupedField } from '../listing/row-groups.ts';
+import { unknownField } from '../listing/shown-fields.ts';
 import { tabMistakes } from '../listing/tabs.ts';
+import { kindsOf, TOTAL_KINDS } from '../listing/totals.ts';
+import { PERIODS } from '../model/aggregate/periods.ts';
+import { canAggregate, isDated, isNumber } from '../model/aggregate/resolution.ts';
 import type { Collection } from '../model/collection.ts';
-import type { ListOptions } from '../viewports/list/list-view.ts';
+import { isToMany } from '../model/field.ts';
+import { canSort } from '../model/query-resolution.ts';
 import { MAX_LABELS } from '../viewports/related-labels.ts';
+import type { ListScreen } from './options.ts';
 
-function labelMistakes({ fieldOptions = {} }: ListOptions): string[] {
+const NOT_STORED = 'is worked out after it is read, so the database cannot total or group it.';
+
+function labelMistakes({ fieldOptions = {} }: ListScreen): string[] {
   return Object.entries(fieldOptions).flatMap(([name, { labels = 0 } = {}]) => {
     const fits = Number.isInteger(labels) && labels >= 0 && labels <= MAX_LABELS;
-    return fits ? [] : `labels: "${name}" takes a whole number up to ${MAX_LABELS}.`;
+    return fits ? [] : `"${name}" takes a whole number up to ${MAX_LABELS}.`;
   });
 }
 
-/** What is wrong with a list's options, apart from names that no field has. */
-export function listMistakes(_collection: Collection, options: ListOptions): string[] {
-  return [...tabMistakes(options.tabs).map((text) => `tabs: ${text}`), ...labelMistakes(options)];
+function totalMistakes(collection: Collection, { totals = {}, fields, choosable }: ListScreen): string[] {
+  return Object.keys(totals).flatMap((name) => {
+    const path = collection.path(name);
+    if (!path) return unknownField(collection, name) ?? [];
+    const mayBeChosen = choosable === true || (typeof choosable === 'object' && choosable.includes(name));
+    if (fields && !fields.includes(name) && !mayBeChosen) return `"${name}" is not a column of the list.`;
+    return kindsOf(totals, name).flatMap((kind) => {
+      if (!TOTAL_KINDS.includes(kind)) return `"${kind}" is none of ${TOTAL_KINDS.join(', ')}.`;
+      const adds = kind === 'sum' || kind === 'average';
+      if (!isNumber(path.field) && (adds || !isDated(path.field))) return `"${name}" is no number, and has no ${kind}.`;
+      return canAggregate(collection, path) ? [] : `"${name}" ${NOT_STORED}`;
+    });
+  });
+}
+
+function groupMistake(collection: Collection, { groupBy, reorder }: ListScreen): string | undefined {
+  if (groupBy === undefined) return undefined;
+  const name = groupedField(groupBy);
+  const path = collection.path(name);
+  if (!path) return unknownField(collection, name);
+  if (reorder !== undefined) return 'rows that people reorder cannot be grouped.';
+  if (!canAggregate(collection, path)) return `"${name}" ${NOT_STORED}`;
+  if (isToMany(path.field) || !canSort(path.field)) return `rows cannot be grouped by "${name}".`;
+  if (typeof groupBy === 'string') return undefined;
+  if (!PERIODS.includes(groupBy.period)) return `the period "${groupBy.period}" is none of ${PERIODS.join(', ')}.`;
+  return isDated(path.field) ? undefined : `"${name}" is no date, and has no periods.`;
+}
+
+/** What is wrong with a list's tabs, labels, totals and groups. */
+export function listMistakes(collection: Collection, options: ListScreen): string[] {
+  const byOption = {
+    tabs: tabMistakes(options.tabs),
+    labels: labelMistakes(options),
+    totals: totalMistakes(collection, options),
+    groupBy: [groupMistake(collection, options) ?? []].flat(),
+  };
+  return Object.entries(byOption).flatMap(([option, texts]) => texts.map((text) => `${option}: ${text}`));
 }

@@ -80,7 +80,7 @@ export class TestPage {
         .filter((cell) => !cell.matches('.select, .row-actions, [data-select], [data-row-actions]'))
         .map(textOf);
     const headings = cellsOf(table?.querySelector('thead tr'));
-    return (table?.querySelectorAll('tbody tr') ?? []).map((row) =>
+    return (table?.querySelectorAll('tbody tr:not(.totals-row, [data-totals-row])') ?? []).map((row) =>
       Object.fromEntries(cellsOf(row).map((text, index) => [headings[index], text])),
     );
   }

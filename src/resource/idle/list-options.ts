@@ -18,6 +18,8 @@ export const LIST: Uses<ListScreen> = {
   sortable: ANY,
   searchForm: ANY,
   tabs: ANY,
+  totals: ANY,
+  groupBy: ANY,
   choosable: ANY,
   editable: ANY,
   reorder: ANY,

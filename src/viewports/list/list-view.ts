@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { Criteria, type CriteriaOptions } from '../../listing/criteria.ts';
 import { FILTER_GROUPS } from '../../listing/filters.ts';
 import { FIRST_PAGE, Pager, type PagerOptions } from '../../listing/pager.ts';
+import { RowGroups } from '../../listing/row-groups.ts';
 import { withinTab } from '../../listing/tabs.ts';
 import { QueryError } from '../../model/errors.ts';
 import type { Query, ResolvedPath, Selection } from '../../model/query.ts';
@@ -18,6 +19,7 @@ import { describeCriterion, type FilterSet, filterSets } from './filter-panel.ts
 import { type ColumnOptions, Grid } from './grid.ts';
 import { type RowTools, withRowTools } from './row-tools.ts';
 import { TabBar } from './tab-bar.ts';
+import { Totals, type TotalsOptions } from './totals.ts';
 
 /**
  * What an app can say about a list.
@@ -29,6 +31,7 @@ export interface ListOptions<T = unknown>
   extends MemberOptions<T>,
     ColumnOptions<T>,
     CriteriaOptions<T>,
+    TotalsOptions<T>,
     PagerOptions {}
 
 /** A button for the ticked rows. It opens `uri` with their keys, and with the list's search and filters. */
@@ -83,6 +86,8 @@ export class ListView<T = unknown> extends Grid<T> {
   problem: string | undefined;
   /** @internal */
   tabBar: TabBar | undefined;
+  /** @internal */
+  totalsView: Totals | undefined;
   /** @internal */
   columnChoice: ColumnChoice | undefined;
   /** @internal */
@@ -209,13 +214,12 @@ export class ListView<T = unknown> extends Grid<T> {
   protected override async fetch(query: Query): Promise<readonly ModelObject[]> {
     const { criteria, context } = this;
     let records: readonly ModelObject[] = [];
-    const sort = criteria.sort === undefined ? query.sort : [criteria.sort];
-    this.#sort = sort;
+    this.#sort = criteria.sort === undefined ? query.sort : [criteria.sort];
     let matching: Selection | undefined;
     criteria.settleTab();
     try {
       matching = await criteria.matching(query);
-      records = await this.pager.fetch(this.collection, { ...withinTab(matching, criteria.tab), sort }, context);
+      records = await this.#fetchPage({ ...withinTab(matching, criteria.tab), sort: this.#sort });
     } catch (error) {
       if (!(error instanceof QueryError && criteria.isFiltered)) throw error;
       this.problem = error.message;
@@ -233,6 +237,20 @@ export class ListView<T = unknown> extends Grid<T> {
       chips.push({ text: await describeCriterion(criterion, context), removeUri });
     }
     this.chips = chips;
+    return records;
+  }
+
+  async #fetchPage(query: Query): Promise<readonly ModelObject[]> {
+    const { collection, context } = this;
+    const { totals, groupBy } = this.#options;
+    const groups = groupBy === undefined ? undefined : RowGroups.of(collection, groupBy, this.criteria.sort, context);
+    const arranged = groups?.arrange(query) ?? query;
+    if (groups?.period) this.#sort = arranged.sort;
+    const records = await this.pager.fetch(collection, arranged, context);
+    if (records.length > 0 && (totals || groups)) {
+      const { fields: _, sort: __, ...selection } = query;
+      this.totalsView = this.addChild('list_totals', new Totals(this as ListView, totals ?? {}, selection, groups));
+    }
     return records;
   }
 }
