@@ -19,6 +19,9 @@ export interface RowGroup {
   readonly measured: Measured | undefined;
 }
 
+/** What tells one group from another. It is null for the records with no value. */
+type Id = string | number | null;
+
 type Heading = ReturnType<Division['headings']>[number];
 
 export function groupedField(groupBy: GroupByOption): string {
@@ -78,21 +81,27 @@ export class RowGroups {
   /** Only the groups on the page are measured, however many the list has. */
   async divide(records: readonly ModelObject[], selection: Selection, measures: Measures): Promise<RowGroup[]> {
     const division = this.#division;
-    const parts = Map.groupBy(records, (record) => {
-      const key = this.#keyOf(record);
-      return key === null ? null : division.identify(key);
-    });
-    const headings = new Map<unknown, Heading>();
+    const parts = Map.groupBy(records, (record) => this.#idOf(record));
+    const headings = new Map<Id, Heading>();
     for (const [id, [first]] of parts) {
       const [heading] = id === null || !first ? [] : division.headings([this.#keyOf(first)]);
       if (heading) headings.set(id, heading);
     }
     const found = await this.#measure([...headings.values()], parts.has(null), selection, measures);
-    return Array.from(parts, ([id, own]) => {
-      const measured = found.get(id);
-      const label = headings.get(id)?.label ?? this.#context.locale.t('aggregate.none');
-      return { label, records: own, measured: measured && measured.count >= own.length ? measured : undefined };
-    });
+    const spelt = (id: Id): Id => (this.path.field.type.textual ? spellingAmong(found, id) : id);
+    return Array.from(
+      Map.groupBy(records, (record) => spelt(this.#idOf(record))),
+      ([id, own]) => {
+        const measured = found.get(id);
+        const label = (own[0] && headings.get(this.#idOf(own[0]))?.label) ?? this.#context.locale.t('aggregate.none');
+        return { label, records: own, measured: measured && measured.count >= own.length ? measured : undefined };
+      },
+    );
+  }
+
+  #idOf(record: ModelObject): Id {
+    const key = this.#keyOf(record);
+    return key === null ? null : this.#division.identify(key);
   }
 
   #keyOf({ values }: ModelObject): unknown {
@@ -105,7 +114,7 @@ export class RowGroups {
     hasEmpty: boolean,
     selection: Selection,
     measures: Measures,
-  ): Promise<Map<unknown, Measured>> {
+  ): Promise<Map<Id, Measured>> {
     const { period } = this;
     const field = this.path.path;
     const read = (filters: readonly Filter[], groupBy?: GroupByOption) =>
@@ -113,7 +122,7 @@ export class RowGroups {
         { ...selection, filters: [...(selection.filters ?? []), ...filters], measures, groupBy },
         this.#context,
       );
-    const found = new Map<unknown, Measured>();
+    const found = new Map<Id, Measured>();
     if (hasEmpty) found.set(null, await read([{ field, op: 'empty', value: true }]));
     for (const filters of period ? spansOf(headings, period) : this.#among(headings)) {
       for (const group of (await read(filters, period ? { field, period } : field)).groups) {
@@ -131,6 +140,19 @@ export class RowGroups {
       .filter((value) => field.relation || field.type.holds(value));
     return values.length > 0 ? [[{ field: path, op: 'in', value: values }]] : [];
   }
+}
+
+/** A column's collation may take "Ash" and "ash" for one value, and the database then names one spelling for both. */
+function spellingAmong(groups: ReadonlyMap<Id, unknown>, id: Id): Id {
+  if (typeof id !== 'string' || groups.has(id)) return id;
+  for (const sensitivity of ['accent', 'base'] as const) {
+    const { compare } = new Intl.Collator('en', { sensitivity });
+    const alike = [...groups.keys()].filter(
+      (other) => typeof other === 'string' && !compare(other.trimEnd(), id.trimEnd()),
+    );
+    if (alike.length === 1) return alike[0] ?? id;
+  }
+  return id;
 }
 
 /** The filters from the first period to the last: in several spans, if one aggregate cannot have so many periods. */

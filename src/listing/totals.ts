@@ -5,6 +5,13 @@ export const TOTAL_KINDS = ['sum', 'average', 'minimum', 'maximum'] as const;
 
 export type TotalKind = (typeof TOTAL_KINDS)[number];
 
+const MEASURES: Readonly<Record<TotalKind, (field: string) => Measure>> = {
+  sum: (sum) => ({ sum }),
+  average: (average) => ({ average }),
+  minimum: (minimum) => ({ minimum }),
+  maximum: (maximum) => ({ maximum }),
+};
+
 export type TotalsOption<T = unknown> = { readonly [P in FieldPath<T>]?: TotalKind | readonly TotalKind[] };
 
 export function kindsOf(totals: TotalsOption, column: string): readonly TotalKind[] {
@@ -19,7 +26,7 @@ export function measureName(kind: TotalKind, column: string): string {
 export function measuresOf(totals: TotalsOption, columns: readonly string[]): Measures {
   return Object.fromEntries(
     columns.flatMap((column) =>
-      kindsOf(totals, column).map((kind) => [measureName(kind, column), { [kind]: column } as Measure]),
+      kindsOf(totals, column).map((kind) => [measureName(kind, column), MEASURES[kind](column)]),
     ),
   );
 }
