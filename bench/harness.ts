@@ -1,4 +1,4 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, fork, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import autocannon from 'autocannon';
@@ -37,9 +37,10 @@ export class Server {
 
   static async start(contender: Contender): Promise<Server> {
     const execArgv = [...process.execArgv, '--expose-gc'];
-    const server = new Server(
-      fork(join(import.meta.dirname, 'server.ts'), { execArgv, env: { ...process.env, ...ENVIRONMENT } }),
-    );
+    // Its log stays out of the table.
+    const stdio: StdioOptions = ['ignore', process.stderr, 'inherit', 'ipc'];
+    const env = { ...process.env, ...ENVIRONMENT };
+    const server = new Server(fork(join(import.meta.dirname, 'server.ts'), { execArgv, env, stdio }));
     server.url = await server.#ask<string>(contender);
     return server;
   }

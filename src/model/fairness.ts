@@ -18,3 +18,12 @@ export function letOthersRun(): Promise<void> | undefined {
   });
   return undefined;
 }
+
+/** Calls `visit` with each of very many items, and lets others run meanwhile. */
+export async function eachFairly<T>(items: Iterable<T>, visit: (item: T) => unknown): Promise<void> {
+  let count = 0;
+  for (const item of items) {
+    visit(item);
+    if (++count % 500 === 0) await letOthersRun();
+  }
+}

@@ -1,7 +1,6 @@
-import { letOthersRun } from '../../model/fairness.ts';
+import { eachFairly } from '../../model/fairness.ts';
 import type { Key } from '../../model/record.ts';
 import type { SourceQuery } from '../../model/source.ts';
-import { inBatches } from '../../model/write/shapes.ts';
 import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { keyReader } from './column-readers.ts';
@@ -35,9 +34,6 @@ export async function readKeys(
   const columns = projection.columns.map((column, index) => `${column} as c${index}`);
   const sql = `select ${columns.join(', ')} from ${projection.from}${WHERE}${terms}${orderBy(order)}${limit}`;
   const keys: Key[] = [];
-  for (const rows of inBatches(await run(new Template(sql, columns.length)))) {
-    keys.push(...rows.map(keyOf));
-    await letOthersRun();
-  }
+  await eachFairly(await run(new Template(sql, columns.length)), (row) => keys.push(keyOf(row)));
   return keys;
 }

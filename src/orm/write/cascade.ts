@@ -1,4 +1,5 @@
 import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import { eachFairly } from '../../model/fairness.ts';
 import { formatKey } from '../../model/key.ts';
 import type { Key } from '../../model/record.ts';
 import { inBatches } from '../../model/write/shapes.ts';
@@ -48,7 +49,7 @@ export class CascadeGraph {
   /** With `lock`, no row can join the cascade once it has been followed. */
   static async of(sql: Sql, binding: EntityBinding, keys: readonly Key[], lock?: Lock): Promise<CascadeGraph> {
     const graph = new CascadeGraph(sql, lock);
-    for (const key of keys) graph.#doom(binding, key, true);
+    await eachFairly(keys, (key) => graph.#doom(binding, key, true));
     while (graph.#unvisited.length > 0) {
       const level = Map.groupBy(graph.#unvisited, (row) => row.binding);
       graph.#unvisited = [];
@@ -56,7 +57,7 @@ export class CascadeGraph {
         for (const alike of Map.groupBy(rows, (row) => row.byOrm).values()) await graph.#visit(each, alike);
       }
     }
-    graph.#settle();
+    await graph.#settle();
     return graph;
   }
 
@@ -125,7 +126,9 @@ export class CascadeGraph {
       ...sql.exactly(parent, parent.keyColumns, 'p', 'p'),
     ];
     const rows = await sql.rows(`select ${selected} from ${join} where ${where}`);
-    return rows.map((row) => [keyInRow(child, row, 'c'), keyInRow(parent, row, 'p')]);
+    const pairs: [Key, Key][] = [];
+    await eachFairly(rows, (row) => pairs.push([keyInRow(child, row, 'c'), keyInRow(parent, row, 'p')]));
+    return pairs;
   }
 
   async #visit(binding: EntityBinding, rows: readonly Doomed[]): Promise<void> {
@@ -155,14 +158,14 @@ export class CascadeGraph {
       reach.unkeyed += Number((await this.#sql.rows(`select count(*) as n from ${join} where ${where}`))[0]?.n);
       return;
     }
-    for (const [key, parentKey] of await this.#pairs(join, binding, parent, where)) {
+    await eachFairly(await this.#pairs(join, binding, parent, where), ([key, parentKey]) => {
       const target = this.#find(parent, parentKey);
       const targets = target ? [target] : [];
       if (reach.effect !== 'delete' || !this.#find(binding, key)) reach.rows.set(formatKey(key), { key, targets });
-      if (reach.effect !== 'delete') continue;
+      if (reach.effect !== 'delete') return;
       const row = this.#doom(binding, key, byOrm);
       if (target && target !== row) row.targets.add(target);
-    }
+    });
   }
 
   async #followForward(child: EntityBinding, keys: readonly Key[], prop: EntityProperty): Promise<void> {
@@ -177,17 +180,17 @@ export class CascadeGraph {
   }
 
   /** A row that is deleted anyway blocks nothing and is not emptied. It only has to go first. */
-  #settle(): void {
+  async #settle(): Promise<void> {
     for (const { effect, binding, rows } of this.reaches) {
-      for (const [segment, { key, targets }] of effect === 'delete' ? [] : rows) {
+      await eachFairly(effect === 'delete' ? [] : rows, ([segment, { key, targets }]) => {
         const row = binding && this.#find(binding, key);
-        if (!row) continue;
+        if (!row) return;
         rows.delete(segment);
-        if (effect !== 'block') continue;
+        if (effect !== 'block') return;
         for (const target of targets.filter((each) => each !== row)) row.targets.add(target);
         // Left to the database's cascade, it might still be there when its target goes.
         row.byOrm = true;
-      }
+      });
     }
   }
 }

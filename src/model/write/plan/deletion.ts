@@ -56,7 +56,7 @@ async function effectsOf(from: Collection, dependent: Dependent, context: ModelC
   for (const part of refused) effects.push(await effectOf(from, part, context, true));
   if (refused.length > 0 && (dependent.links || dependent.count > dependent.keys.length)) return effects;
   const segments = new Set(refused.flatMap(({ keys }) => keys.map(formatKey)));
-  const rest = without(dependent, (segment) => segments.has(segment));
+  const rest = segments.size === 0 ? dependent : without(dependent, (segment) => segments.has(segment));
   return rest.count > 0 ? [...effects, await effectOf(from, rest, context)] : effects;
 }
 

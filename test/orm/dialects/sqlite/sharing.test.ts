@@ -124,6 +124,16 @@ test('a statement is ended after statementTimeout, in a small file too', async (
   assert.equal((await app.request('/note')).status, 200);
 });
 
+test('a long result arrives whole and in order', async () => {
+  const { orm } = await notes({ sql: BALLAST });
+  const numbers = 'with recursive r(n) as (select 0 union all select n + 1 from r where n < 4500) select n from r';
+  const rows = await orm.em.getConnection().execute(`select n from (${numbers})`);
+  assert.deepEqual(
+    rows,
+    Array.from({ length: 4501 }, (_, n) => ({ n })),
+  );
+});
+
 test('a file that stays locked gives 503', async () => {
   const { app, file } = await notes({ timeout: 30 });
   const other = new Database(file);

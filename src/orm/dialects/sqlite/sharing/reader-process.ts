@@ -9,8 +9,14 @@ import type { Answer, Question } from './reader.ts';
 /** An app that was killed cannot end its readers, and this process hears nothing while it is inside a statement. */
 const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, 'SIGKILL'), 1000)`;
 
+const PART = 2000;
+
 const Database: SqliteClass = createRequire(import.meta.resolve('@mikro-orm/sqlite'))('better-sqlite3');
 const copy = new Copy(Database, JSON.parse(process.argv[2] ?? '[]') as DatabaseFile[]);
+
+function send(message: Answer | unknown[] | 'ready'): void {
+  process.send?.(message, () => {});
+}
 
 function answer({ timeLeft, ...select }: Question): Answer {
   const started = performance.now();
@@ -25,6 +31,12 @@ function answer({ timeLeft, ...select }: Question): Answer {
 
 // A signal to the app's whole group must leave its open requests time to finish.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
-process.on('message', (question: Question) => process.send?.(answer(question), () => {}));
-process.send?.('ready');
+process.on('message', (question: Question) => {
+  const found = answer(question);
+  const rows = ('rows' in found && found.rows) || [];
+  // A long result goes in parts, since the app takes each message in without a pause.
+  for (let at = 0; at < rows.length; at += PART) send(rows.slice(at, at + PART));
+  send(rows.length > 0 ? { ...found, rows: [] } : found);
+});
+send('ready');
 new Worker(WATCHDOG, { eval: true }).unref();

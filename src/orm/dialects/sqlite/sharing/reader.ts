@@ -31,6 +31,7 @@ export class Reader {
   /** Whether the process came up. */
   readonly ready: Promise<boolean>;
   readonly #child: ChildProcess;
+  readonly #parts: unknown[][] = [];
   #hear: (message: unknown) => void = () => {};
 
   constructor(program: string, files: readonly DatabaseFile[]) {
@@ -45,7 +46,7 @@ export class Reader {
     this.#child = child;
     this.ended = new Promise((resolve) => child.on('exit', () => resolve()).on('error', () => resolve()));
     this.ready = this.#next().then(Boolean);
-    child.on('message', (message) => this.#hear(message));
+    child.on('message', (message) => (Array.isArray(message) ? this.#parts.push(message) : this.#hear(message)));
     void this.ended.then(() => this.#hear(undefined));
     this.#keepAlive(false);
   }
@@ -59,7 +60,8 @@ export class Reader {
     this.#child.send({ sql, parameters, named, timeLeft } satisfies Question, () => {});
     const answer = (await answered) as Answer | undefined;
     if (!this.#child.killed) this.#keepAlive(false);
-    return answer;
+    const parts = this.#parts.splice(0);
+    return answer && parts.length > 0 ? { ...answer, rows: ([] as unknown[]).concat(...parts) } : answer;
   }
 
   /** A reader changes nothing, so it can be ended at any point. */
