@@ -12,6 +12,7 @@ import { openDatabase } from './database.ts';
 import { type ShopModel, shopModel } from './model.ts';
 import { keptSecret } from './secret.ts';
 import { demoAccounts, settleDemoAccounts } from './seed/demo-accounts.ts';
+import { keepOrdersRecent } from './seed/order-dates.ts';
 
 export interface Settings {
   /** A SQLite file, which is made and filled if it is new. */
@@ -34,6 +35,7 @@ export async function createBookshop(
 ): Promise<Bookshop> {
   const development = environment === 'development';
   const orm = await openDatabase(db);
+  if (development) await keepOrdersRecent(orm.em.fork());
   const model = shopModel(orm);
   const accounts = await auth({
     orm,

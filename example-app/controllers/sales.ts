@@ -14,11 +14,11 @@ export function orders({ Order }: ShopModel): Controller {
   return crud(Order, {
     group: 'Sales',
     icon: 'receipt',
-    count: true,
+    count: (c) => Order.count({ where: [{ status: 'paid' }] }, c),
     require: isStaff,
     list: {
       fields: ['reference', 'customer', 'placedAt', 'status', 'lines', 'total'],
-      filters: ['status', 'placedAt', 'total'],
+      filters: ['status', 'placedAt', 'total', 'customer'],
       searchForm: containing,
       perPage: 25,
     },

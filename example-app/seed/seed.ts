@@ -3,14 +3,14 @@ import { Author, Book, Customer, Genre, Order, OrderLine } from '../entities.ts'
 import { checkDigit } from '../isbn.ts';
 import { paintCovers } from './covers.ts';
 import { Dice } from './dice.ts';
+import { placedAt } from './order-dates.ts';
 import * as words from './words.ts';
 
-const HOUR = 3_600_000;
-const ORDERS = 900;
+const ORDERS = 2000;
 const slug = (name: string): string => name.toLowerCase().replace(' ', '-');
 const numbered = <T>(rows: T[]): (T & { id: number })[] => rows.map((row, index) => ({ ...row, id: index + 1 }));
 
-/** Fills a shop that has nothing in it with invented data, the same on every run. */
+/** Fills a shop that has nothing in it with invented data, the same on every run but for the orders' dates. */
 export async function seed(em: EntityManager): Promise<void> {
   if ((await em.count(Genre)) + (await em.count(Author)) + (await em.count(Customer)) > 0) return;
   const dice = new Dice();
@@ -57,20 +57,24 @@ export async function seed(em: EntityManager): Promise<void> {
       newsletter: dice.oneIn(3),
     })),
   );
+  // Some books and customers are far more popular than others.
+  const favourite = <T>(items: readonly T[]): T =>
+    dice.pick(items.slice(0, dice.pick([8, 40, items.length, items.length])));
+  const now = new Date().setUTCSeconds(0, 0);
   const orders = numbered(
     Array.from({ length: ORDERS }, (_, index) => ({
       reference: `Q-${10_001 + index}`,
-      customer: dice.pick(customers).id,
+      customer: favourite(customers).id,
       status: dice.oneIn(20)
         ? ('cancelled' as const)
         : dice.pick(index < ORDERS - 60 ? (['shipped'] as const) : (['open', 'paid', 'shipped'] as const)),
-      placedAt: new Date(Date.UTC(2026, 0, 5) + index * 6 * HOUR + dice.roll(0, 300) * 60_000),
+      placedAt: placedAt(ORDERS - 1 - index, ORDERS, now),
       note: dice.oneIn(12) ? 'Please leave it with the heron next door.' : null,
     })),
   );
   const lines = orders.flatMap(({ id }) =>
     dice
-      .distinct(dice.roll(1, 4), () => dice.pick(books))
+      .distinct(dice.roll(1, 4), () => favourite(books))
       .map((book) => ({ order: id, book: book.id, quantity: dice.pick([1, 1, 1, 2, 3]), unitPrice: book.price })),
   );
 

@@ -41,7 +41,7 @@ test('npm start lets a newcomer in with one click and outlasts a restart, and pr
   await whileStarted(cwd, {}, async (visitor) => {
     const signIn = await (await visitor.get('/')).follow('Open the back office');
     assert.deepEqual(signIn.texts('.demo-accounts button'), ['demo-admin', 'demo-clerk', 'demo-customer']);
-    assert.equal((await signIn.submit('demo-admin')).heading, 'Books');
+    assert.equal((await signIn.submit('demo-admin')).heading, 'Dashboard');
     assert.deepEqual((await visitor.get('/order')).rows, (await client.get('/order')).rows);
     assert.equal(await issuerOf(visitor), visitor.origin);
     const form = await visitor.get('/genre/create');
@@ -108,7 +108,7 @@ test('a script is under the same scopes', async () => {
 
 test('the number of bestsellers is a checked parameter', async () => {
   const shown = async (uri) => (await client.get(uri)).section('Bestsellers').texts('.shelf li').length;
-  assert.deepEqual(await Promise.all(['/', '/bestsellers', '/bestsellers?top=3'].map(shown)), [6, 12, 3]);
+  assert.deepEqual(await Promise.all(['/front', '/bestsellers', '/bestsellers?top=3'].map(shown)), [6, 12, 3]);
   assert.equal((await client.get('/bestsellers?top=0')).status, 400);
 });
 
@@ -138,7 +138,7 @@ for (const skin of ['shop', 'paper', 'bootstrap']) {
 
 test('a book with no date of publication is on no shelf', async () => {
   await model.Book.create({ title: 'Aardvarks, Forthcoming', author: 1, price: '9', staffPick: true });
-  for (const uri of ['/', '/browse']) assert.doesNotMatch((await client.get(uri)).text, /Aardvarks/);
+  for (const uri of ['/front', '/browse']) assert.doesNotMatch((await client.get(uri)).text, /Aardvarks/);
   assert.match((await client.get('/book')).text, /Aardvarks/);
 });
 
@@ -219,5 +219,5 @@ test('German and Arabic have a label for every field, choice and action', async 
     );
   }
   assert.equal((await client.get('/book', { 'accept-language': 'de' })).heading, 'Bücher');
-  assert.match((await client.get('/', { 'accept-language': 'ar' })).body, /dir="rtl".*الأكثر مبيعًا/s);
+  assert.match((await client.get('/front', { 'accept-language': 'ar' })).body, /dir="rtl".*الأكثر مبيعًا/s);
 });

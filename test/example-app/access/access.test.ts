@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runtimeOf } from '../../../src/http/runtime.ts';
-import { app, EVERYONE, PLANTED, sql, undoWrites, visitor } from './planted-shop.ts';
+import { app, EVERYONE, PLANTED, STAFF, sql, undoWrites, visitor } from './planted-shop.ts';
 import { TABLE } from './table.ts';
 
 const { root } = runtimeOf(app);
@@ -68,7 +68,9 @@ async function followLinks(person, page) {
     followed.add(kind);
     const isBulk = page.body.includes(`formaction="${pathname}`);
     // The front page's one way into the back office is meant for those who have yet to sign in.
-    const status = person === 'anonymous' && page.uri === '/' && uri === '/book' ? 'sign in' : 200;
+    const signsIn = person === 'anonymous' && ['/', '/front'].includes(page.uri) && uri === '/dashboard';
+    // The site's name leads staff on to the dashboard.
+    const status = signsIn ? 'sign in' : uri === '/' && STAFF.includes(person) ? 303 : 200;
     const open = (client) => client.get(isBulk ? `${pathname}?scope=matching&q=aa` : uri);
     await attempt(person, open, { status });
   }
@@ -184,7 +186,7 @@ test('the table shows each planted value to someone', () => {
 });
 
 const STOREFRONT = ['Front page', 'Browse'];
-const BACK_OFFICE = ['Books', 'Authors', 'Genres', 'Orders 2', 'Customers', 'History'];
+const BACK_OFFICE = ['Dashboard', 'Books', 'Authors', 'Genres', 'Orders 2', 'Customers', 'History'];
 for (const [person, navigation] of Object.entries({
   admin: [...STOREFRONT, 'Users', 'OAuth clients', ...BACK_OFFICE],
   clerk: [...STOREFRONT, ...BACK_OFFICE],
@@ -193,7 +195,8 @@ for (const [person, navigation] of Object.entries({
 })) {
   test(`${person}: the navigation, the subinclude and the API's description, in both skins`, async () => {
     for (const skin of ['shop', 'paper']) {
-      const open = (client) => client.get('/', { cookie: `${client.cookies.header('/')}; viewstack_skin=${skin}` });
+      const open = (client) =>
+        client.get('/front', { cookie: `${client.cookies.header('/')}; viewstack_skin=${skin}` });
       const { result: front } = await attempt(person, open, { status: 200 });
       assert.deepEqual(front.texts('nav[aria-label=Main] li').sort(), navigation.toSorted());
       assert.match(front.section('Bestsellers').text, /Aa Shelved/);

@@ -65,6 +65,7 @@ export const till = await server.createClient({
 export const PLANTED = {
   cost: [/7,?654\.32/, ADMIN],
   costLabel: [/Cost price/, ADMIN],
+  costChart: [/Average cost price/, ADMIN],
   account: [/plantaccount/i, ADMIN],
   client: [/plantclient/i, ADMIN],
   stock: [/\b86,?421\b/, STAFF],

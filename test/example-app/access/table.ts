@@ -61,7 +61,14 @@ const usual = (at, key, deleters, save, json) => [
  * - `save` (what to type) or `press`, and `json`: a write, which must succeed for them and for nobody else.
  */
 export const TABLE = [
-  ['/', EVERYONE],
+  ['/', EVERYONE, { admin: 303, clerk: 303 }],
+  ['/front', EVERYONE],
+  ['/dashboard', STAFF],
+  [
+    '/dashboard?from=2026-05-01&to=2026-05-31',
+    STAFF,
+    { shows: 'costChart forthcoming stranger otherOrder otherPrice' },
+  ],
   ['/bestsellers?top=48', EVERYONE],
   ['/search', EVERYONE],
   ['/search?q=plant', EVERYONE, { shows: 'account client forthcoming hometown stranger otherOrder' }],
