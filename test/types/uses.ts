@@ -98,6 +98,15 @@ export function conditions() {
   crud(Book, { where: () => ({ titel: 'a' }) }); // titel
   crud(Book, { form: { preset: () => ({ titel: 'a' }) } }); // titel
   crud(Book, { form: { fieldOptions: { author: { where: { retird: false } } } } }); // 'retird' does not exist
+  crud(Book, {
+    list: { tabs: { all: {}, mine: { where: (c) => c.user && { author: c.user.id } } }, choosable: ['code'] },
+  });
+  crud(Book, { list: { totals: { price: ['sum', 'average'] }, groupBy: { field: 'addedAt', period: 'month' } } });
+  crud(Book, { list: { tabs: { cheap: { where: { prise: 1 } } } } }); // 'prise' does not exist
+  crud(Book, { list: { choosable: ['author.nmae'] } }); // author.nmae
+  crud(Book, { list: { totals: { prise: 'sum' } } }); // 'prise' does not exist
+  crud(Book, { list: { totals: { price: 'total' } } }); // "total"
+  crud(Book, { list: { groupBy: 'fromat' } }); // fromat
   crud(Book, { list: { searchForm: searchForm(z.object({}), () => ({ titel: 'a' })) } }); // titel
 }
 

@@ -1,5 +1,6 @@
 import { CollectionView } from '../../viewports/list/collection-view.ts';
 import { Grid } from '../../viewports/list/grid.ts';
+import { ListView } from '../../viewports/list/list-view.ts';
 import { BOOKS } from '../sample/data.ts';
 import type { Specimen } from '../specimen.ts';
 
@@ -15,6 +16,23 @@ export const lists: readonly Specimen[] = [
   { name: 'Summary', path: '/book/summary?min.stock=1' },
   { name: 'List with no matches', path: '/book?q=zzz' },
   { name: 'List with nothing yet', path: '/prize' },
+  {
+    name: 'List with tabs, groups, totals and its column chooser',
+    index: (c, { Book }) =>
+      c.pushViewport(ListView, {
+        collection: Book,
+        title: 'Books',
+        fields: ['title', 'genres', 'price', 'stock'],
+        fieldOptions: { genres: { labels: 1 } },
+        choosable: ['author', 'published'],
+        tabs: { listed: { where: { listed: true } }, soldOut: { where: { stock: 0 } } },
+        totals: { price: ['average', 'maximum'], stock: 'sum' },
+        groupBy: 'author',
+        perPage: 8,
+        countLimit: 20,
+      }),
+    steps: (page) => page.follow(page.texts('[data-focus=columns]')[0] ?? ''),
+  },
   { name: 'Plain table', index: (c, { Shop }) => c.pushViewport(Grid, { collection: Shop, title: 'Shops' }) },
   {
     name: 'Plain list',

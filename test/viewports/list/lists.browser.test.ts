@@ -120,3 +120,27 @@ test('without JavaScript the same controls load whole pages', async () => {
   await range(page, '1–40 of 40');
   assert.equal(uri(), '/gadget?sort=-id&q=1');
 });
+
+test('tabs, the column chooser and counting update only the list, and keep the focus', async () => {
+  const list = { choosable: true, countLimit: 50, tabs: { small: { where: { size: 0 } }, all: {} } };
+  const { app } = await site({ gadget: crud(gadgets(120).Gadget, { list }) });
+  const page = await openPage();
+  await page.goto(`${await serveApp(app)}/gadget`);
+  const body = await page.locator('body').elementHandle();
+  const size = page.getByRole('columnheader', { name: 'Size' });
+  await page.getByRole('link', { name: 'All 50+' }).press('Enter');
+  await focused(page.locator('.tabs:has([aria-current]:last-child)'), 'All');
+  await page.getByRole('link', { name: 'Count exactly' }).press('Enter');
+  await focused(page, '1–50 of 120');
+
+  await page.getByRole('link', { name: 'Columns' }).click();
+  await page.getByRole('checkbox', { name: 'Size' }).uncheck();
+  await page.getByRole('button', { name: 'Show these' }).press('Enter');
+  await size.waitFor({ state: 'detached' });
+  await focused(page, 'Columns');
+  await page.keyboard.press('Enter');
+  await page.getByRole('link', { name: 'Back to the usual ones' }).click();
+  await size.waitFor();
+  await range(page, '1–50 of 120');
+  assert.deepEqual([await body.evaluate((element) => element.isConnected), page.problems], [true, []]);
+});
