@@ -72,7 +72,15 @@ function compressedStream(encoding: Encoding, ready: Buffer, next: Read, reader:
   next.catch(ignore);
   packer.once('close', () => reader.cancel().catch(ignore));
   pipeline(Readable.from(pieces(), { objectMode: false }), packer, ignore);
-  return ReadableStream.from(packer);
+  const packed = packer[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await packed.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: () => void packer.destroy(),
+  });
 }
 
 async function encoded(response: Response, body: ReadableStream<Uint8Array>, encoding: Encoding): Promise<Response> {
