@@ -8,6 +8,18 @@ function subtypeInput({ field, parent }: Input): Input | undefined {
   return field.subtypes && parent instanceof FieldBlock ? parent.subtypeInput : undefined;
 }
 
+/** What dependents.js needs of a field in a block that has dependent fields. */
+function dependentHooks(input: Input): Readonly<Record<string, unknown>> | undefined {
+  const dependents = input.parent instanceof FieldBlock ? input.parent.dependents : undefined;
+  if (!dependents) return undefined;
+  return {
+    hidden: !input.applies,
+    'data-follows': input.domId,
+    'data-state': input.dependence?.state,
+    'data-controls': dependents.isController(input),
+  };
+}
+
 const FILL_HINTS: Readonly<Record<FillKind, string | undefined>> = {
   now: 'form.fills_time',
   time: 'form.fills_time',
@@ -61,6 +73,7 @@ export default widget<Input>({
       args: {
         label_text: ({ viewport }) => viewport.label,
         hint_text: ({ viewport }) => hintOf(viewport),
+        controls_others: ({ viewport }) => dependentHooks(viewport)?.['data-controls'],
         described_by: ({ viewport, hint_text }) => describedBy(viewport, hint_text),
       },
     },
@@ -78,6 +91,7 @@ export default widget<Input>({
           'data-field': field.name,
           'data-subtype-of': chooser?.controlName(),
           'data-subtypes': chooser && JSON.stringify(field.subtypes?.map(String)),
+          ...dependentHooks(viewport),
         });
         return new Html(
           classes.markup + (options.fieldAttributes ? attributes(options.fieldAttributes) : '') + hooks.markup,

@@ -14,6 +14,8 @@ type Selected = FieldSelection<unknown, InputRules>;
 export interface FieldPlan {
   readonly field: Field;
   readonly collection: Collection;
+  /** The fields that its rules may depend on. */
+  readonly siblings: ReadonlyMap<string, Field>;
   readonly options: InputRules;
   /** The names of the relations that lead to it, and its own. */
   readonly route: readonly string[];
@@ -100,6 +102,7 @@ function planField(field: Field, source: BlockSource, context: ModelContext): Fi
   return {
     field,
     collection: source.collection,
+    siblings: source.known,
     options,
     route: [...source.through, field].map(({ name }) => name),
     creatable,

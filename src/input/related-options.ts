@@ -40,7 +40,8 @@ export class RelatedOptions {
   all: readonly Option[] | undefined;
   readonly #field: Field;
   readonly #context: ModelContext;
-  readonly #where: readonly Condition[];
+  readonly #rules: InputRules;
+  #where: readonly Condition[];
   readonly #labelField: string | undefined;
   readonly #translate: boolean;
   readonly #order: readonly string[] | undefined;
@@ -50,13 +51,18 @@ export class RelatedOptions {
   readonly #unnamed = { stored: new Set<string>(), sent: new Set<string>() };
   readonly #searches = new Map<string, Promise<Matches>>();
   /** One-to-one: the records that the form's own rows have, which stay on offer although they are taken. */
-  readonly #held: Key[] = [];
+  #held: Key[] = [];
+  readonly #narrowed = new Map<string, RelatedOptions>();
+  /** Those that these are narrowed from, which name the records that were stored or sent. */
+  #wider: RelatedOptions | undefined;
+  #none = false;
   #listed = false;
 
   constructor(field: Field, target: Collection, options: InputRules, context: ModelContext) {
     this.target = target;
     this.#field = field;
     this.#context = context;
+    this.#rules = options;
     this.condition = conditionOf(options.where, context);
     this.#where = [conditionOf(field.options.where, context), this.condition].filter((each) => each !== undefined);
     const labelField = options.optionLabel ?? field.options.optionLabel;
@@ -66,6 +72,26 @@ export class RelatedOptions {
     this.#order = options.optionOrder ?? field.options.optionOrder;
     const most = options.maxOptions ?? (field.relation?.kind === 'manyToMany' ? 50 : 100);
     this.#most = options.control === 'search' || hasLinkedRows(field) ? 0 : most;
+  }
+
+  /** Those of them that a dependent field offers. Rows that have the same `id` have the same condition. */
+  narrowed(id: string, condition: Condition | false): RelatedOptions {
+    let options = this.#narrowed.get(id);
+    if (!options) {
+      options = new RelatedOptions(this.#field, this.target, this.#rules, this.#context);
+      options.#wider = this;
+      options.#held = this.#held;
+      if (condition === false) options.#none = true;
+      else options.#where = [...this.#where, condition];
+      this.#narrowed.set(id, options);
+    }
+    return options;
+  }
+
+  /** Those of `segments` that may be chosen. */
+  async among(segments: readonly string[]): Promise<string[]> {
+    const keys = segments.map((segment) => this.target.parseKey(segment)).filter((key) => key !== undefined);
+    return (await this.#read({ keys, freeFor: undefined })).options.map(({ value }) => value);
   }
 
   noteStored({ key, segment, label }: Reference): void {
@@ -84,7 +110,7 @@ export class RelatedOptions {
   }
 
   option(segment: string): Option {
-    return { value: segment, label: this.#labels.get(segment) ?? segment };
+    return { value: segment, label: this.#labels.get(segment) ?? this.#wider?.option(segment).label ?? segment };
   }
 
   /** Reads the options, and the labels of all the records that were noted. A second call has nothing left to do. */
@@ -93,8 +119,10 @@ export class RelatedOptions {
       this.#listed = true;
       this.all = this.#most > 0 ? await this.#listAll() : undefined;
     }
-    await this.#readLabels(this.#unnamed.stored, { where: [], freeFor: undefined });
-    await this.#readLabels(this.#unnamed.sent, { freeFor: undefined });
+    for (const each of this.#wider ? [this, this.#wider] : [this]) {
+      await each.#readLabels(each.#unnamed.stored, { where: [], freeFor: undefined });
+      await each.#readLabels(each.#unnamed.sent, { freeFor: undefined });
+    }
   }
 
   search(text: string): Promise<Matches> {
@@ -186,6 +214,7 @@ export class RelatedOptions {
   }
 
   async #listAll(): Promise<readonly Option[] | undefined> {
+    if (this.#none) return [];
     const { locale } = this.#context;
     const ordered = this.#order ?? this.target.definition.options.sort;
     // Counting is cheaper than sorting or reading a table only to find it too large.
@@ -215,6 +244,7 @@ export class RelatedOptions {
   }
 
   async #read(query: Query): Promise<Matches> {
+    if (this.#none) return { options: [], more: false };
     const fields = this.#labelField === undefined ? [] : [this.#labelField];
     const { records, hasMore } = await this.target.list({ ...this.#offered, fields, ...query }, this.#context);
     return { options: records.map((record) => this.#name(record.segment, this.#labelOf(record))), more: hasMore };

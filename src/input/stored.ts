@@ -12,6 +12,8 @@ export interface Stored {
   record: ModelObject;
   /** After `noteRights`: what the caller may do to other records of its collection, but not to this one. */
   refused?: readonly ('update' | 'delete')[];
+  /** After `noteRuleValues`: all its values, hidden ones too, which are for the rules of dependent fields alone. */
+  ruleValues?: ModelObject['values'] | undefined;
   /** By field name. */
   readonly related: Map<string, StoredRelation>;
 }

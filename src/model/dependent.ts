@@ -86,13 +86,15 @@ export function checkDependent(field: Field): void {
   if (mistake) throw new Error(`${field.owner}.${field.name}: ${mistake}`);
 }
 
+type FieldsByName = Pick<ReadonlyMap<string, Field>, 'get'>;
+
 /** Asks the rules of one record's dependent fields. It keeps no answers, so the values may change between calls. */
 export class Judge {
-  readonly #fields: ReadonlyMap<string, Field>;
+  readonly #fields: FieldsByName;
   readonly #valueOf: (field: Field) => unknown;
   readonly #context: ModelContext;
 
-  constructor(fields: ReadonlyMap<string, Field>, read: (field: Field) => unknown, context: ModelContext) {
+  constructor(fields: FieldsByName, read: (field: Field) => unknown, context: ModelContext) {
     this.#fields = fields;
     this.#valueOf = read;
     this.#context = context;

@@ -1,6 +1,8 @@
 import type { AnySelection } from '../model/field-selection.ts';
 import type { ViewPort } from '../stack/viewport.ts';
 
+export type ContainersAs = 'tabs' | 'columns';
+
 export interface Container<V extends ViewPort> {
   /** Not yet translated. Undefined for the fields that are in no container. */
   readonly label: string | undefined;

@@ -5,13 +5,19 @@ import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
 import type { FocusStack } from '../stack/focus-stack.ts';
 import { type ActionLinkOptions, ActionLinks } from './action-links.ts';
-import { type Container, intoContainers } from './containers.ts';
+import { type Container, type ContainersAs, intoContainers } from './containers.ts';
 import { createFieldView } from './create-field-view.ts';
 import type { FieldView, ValueSelection } from './field-view.ts';
 import { Screen, type ScreenOptions } from './screen.ts';
 
 /** What an app can say about a record's page. */
-export interface ObjectOptions<T = unknown> extends ScreenOptions, ValueSelection<T>, ActionLinkOptions<T> {}
+export interface ObjectOptions<T = unknown> extends ScreenOptions, ValueSelection<T>, ActionLinkOptions<T> {
+  /**
+   * Draws the containers as tabs or side by side.
+   * @example crud(model.Book, { view: { containers, containersAs: 'tabs' } });
+   */
+  readonly containersAs?: ContainersAs | undefined;
+}
 
 export interface ObjectViewOptions<T = unknown> extends ObjectOptions<T> {
   readonly collection: CollectionOf<T>;
@@ -43,6 +49,12 @@ export class ObjectView<T = unknown> extends Screen {
   /** The record's label is data, so it is never looked up as a message. */
   override get heading(): string {
     return super.heading ?? (this.record.label || this.context.locale.collectionLabel(this.collection, 'singular'));
+  }
+
+  /** One container alone is drawn plainly. */
+  get containersAs(): ContainersAs | undefined {
+    const several = this.containers.filter(({ label }) => label !== undefined).length > 1;
+    return several ? this.#options.containersAs : undefined;
   }
 
   get tangents(): FocusStack[] {

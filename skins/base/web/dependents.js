@@ -35,10 +35,10 @@ async function update(form, { fetchFrame, enhance }) {
   const note = ({ target }) => touched.add(target);
   for (const type of ['input', 'change']) form.addEventListener(type, note);
   const options = { method: 'POST', body: new URLSearchParams(body) };
-  const answer = await fetchFrame(form.id, form.getAttribute('action'), options).finally(() => {
+  const answer = await fetchFrame(form.querySelector('[data-updates]').id, form.getAttribute('action'), options).finally(() => {
     for (const type of ['input', 'change']) form.removeEventListener(type, note);
   });
-  const twins = new Map(all(answer, '[data-follows]').map((each) => [each.dataset.follows, each]));
+  const twins = new Map(all(answer.getRootNode(), '[data-follows]').map((each) => [each.dataset.follows, each]));
   const pairs = all(form, '[data-follows]').map((shown) => [shown, twins.get(shown.dataset.follows) ?? shown]);
   const differs = ([shown, drawn]) => shown.dataset.state !== drawn.dataset.state;
   if (pairs.some((pair) => differs(pair) && [...touched].some((control) => pair[0].contains(control)))) return true;

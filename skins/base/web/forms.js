@@ -37,6 +37,18 @@ function contentOf(form) {
   return JSON.stringify([...new FormData(form)].map(([name, value]) => [name, value.name ?? value]));
 }
 
+function fail(form, place) {
+  const failure = fromTemplate(form, 'failure');
+  failure.append(form.dataset.failed);
+  place.querySelector(':scope > [data-failure]')?.remove();
+  place.append(failure);
+}
+
+/** Opens the tabs that an element is in. */
+function reveal(element) {
+  for (let tab = element.closest('details'); tab; tab = tab.parentElement.closest('details')) tab.open = true;
+}
+
 async function fetchFrame(id, url, options) {
   const response = await fetch(url, { ...options, headers: { 'Turbo-Frame': id } });
   const template = document.createElement('template');
@@ -78,23 +90,27 @@ async function redrawNow(form, frame, name, value, id) {
     enhance(shown);
     (focus?.isConnected ? focus : (shown.querySelector('fieldset') ?? shown)).focus();
   } catch {
-    const failure = fromTemplate(form, 'failure');
-    failure.append(form.dataset.failed);
-    frame.querySelector(':scope > [data-failure]')?.remove();
-    frame.append(failure);
+    fail(form, frame);
   } finally {
     typing.abort();
     frame.ariaBusy = null;
   }
 }
 
-function redraw(form, { id }, name, value) {
+function inTurn(work) {
   const turn = Promise.resolve(redrawing).then(async () => {
-    const frame = document.getElementById(id) ?? fieldOf(document.getElementById(`${id}--input`));
-    if (frame) await redrawNow(form, frame, name, value, id);
+    await work();
     if (redrawing === turn) redrawing = undefined;
   });
   redrawing = turn;
+  return turn;
+}
+
+function redraw(form, { id }, name, value) {
+  return inTurn(async () => {
+    const frame = document.getElementById(id) ?? fieldOf(document.getElementById(`${id}--input`));
+    if (frame) await redrawNow(form, frame, name, value, id);
+  });
 }
 
 /** Turns a relation's search box into a combobox, as the ARIA practices describe one with a list popup. */
@@ -205,7 +221,17 @@ function showSubtypes(root) {
   }
 }
 
+const modules = new Set();
+
+/** Starts a script that only some pages need. A script element would not run in a dialog. */
+async function load(url) {
+  if (modules.has(url)) return;
+  modules.add(url);
+  (await import(url)).default?.({ enhance, fail, fetchFrame, inTurn });
+}
+
 function enhance(root) {
+  for (const { dataset } of all(root, '[data-module]')) load(dataset.module);
   for (const input of all(root, '[data-lookup]:not([role])')) makeCombobox(input);
   showSubtypes(root);
 }
@@ -240,14 +266,15 @@ document.addEventListener('submit', (event) => {
   const { target: form, submitter } = event;
   if (!form.matches('[data-form]') || event.defaultPrevented) return;
   // A half-typed date is sent as an empty one, which would erase the stored date.
-  const unfit = ({ validity }) => validity.badInput || validity.customError;
+  const unfit = (input) => (input.validity.badInput || input.validity.customError) && !input.closest('[hidden]');
   const unfinished = !submitter?.formNoValidate && all(form, 'input').find(unfit);
   const partial = submitter?.matches('[data-partial]');
   const repeated = leaving?.form === form && leaving.content === contentOf(form) && event.timeStamp - leaving.at < 1000;
   if (unfinished || partial || repeated || redrawing) event.preventDefault();
+  if (unfinished) reveal(unfinished);
   if (unfinished) unfinished.reportValidity();
   else if (partial) redraw(form, submitter.closest('turbo-frame'), submitter.name, submitter.value);
-  else if (redrawing) redrawing.then(() => form.requestSubmit(submitter));
+  else if (redrawing) redrawing.then(() => submitter?.isConnected !== false && form.requestSubmit(submitter));
   else if (!repeated && !form.closest('dialog[data-dialog]'))
     leaving = { form, content: contentOf(form), at: event.timeStamp };
 });
@@ -257,6 +284,7 @@ document.addEventListener('click', (event) => {
   const target = link && document.getElementById(link.getAttribute('href').slice(1));
   if (!target) return;
   event.preventDefault();
+  reveal(target);
   (target.closest('[data-field]') ?? target).scrollIntoView({ block: 'center' });
   (target.querySelector('input:not([type=hidden], :disabled), select, textarea') ?? target).focus();
 });
@@ -277,8 +305,9 @@ document.addEventListener('viewstack:discard', (event) => {
 });
 
 // The form behind a New link has been saved.
-document.addEventListener('viewstack:created', ({ target: link, detail: segment }) => {
-  redraw(link.closest('form'), { id: link.dataset.frame }, link.dataset.creates, segment);
+document.addEventListener('viewstack:created', async ({ target: link, detail: segment }) => {
+  await redraw(link.closest('form'), { id: link.dataset.frame }, link.dataset.creates, segment);
+  document.getElementById(`${link.dataset.frame}--input`)?.dispatchEvent(new Event('change', { bubbles: true }));
 });
 
 // Back may bring a saved form out of memory. It would add its rows again, and take an undone edit for no edit.

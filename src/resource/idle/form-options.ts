@@ -8,6 +8,7 @@ import { ANY, only, RELATIONS, type Uses } from './uses.ts';
 export const FORM: Uses<FormScreen> = {
   ...ANY_SCREEN,
   ...SELECTION,
+  containersAs: ANY,
   okLabel: ANY,
   opens: ANY,
   preset: ANY,
@@ -15,6 +16,7 @@ export const FORM: Uses<FormScreen> = {
 
 export const NESTED_FORM: Uses<NestedFormOptions> = {
   ...SELECTION,
+  containersAs: ANY,
   blankRows: only('to-many relations', isToMany),
 };
 

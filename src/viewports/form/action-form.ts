@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { noteRuleValues } from '../../input/dependents.ts';
 import { allPlans, type BlockPlan, conditionsOf, planForm, takesUploads } from '../../input/plan.ts';
 import { InputReader } from '../../input/reader.ts';
 import { noteRights } from '../../input/row-rights.ts';
 import { fieldsToRead, type Stored, StoredReader, stateOf, storedOf } from '../../input/stored.ts';
 import type { Action, ActionCall, ActionResult } from '../../model/action.ts';
+import { isDependent } from '../../model/dependent.ts';
 import { BusyError, ConflictError, NotFoundError, ValidationError } from '../../model/errors.ts';
 import { localeFor } from '../../model/locale/locale.ts';
 import type { Selection } from '../../model/query.ts';
-import type { Key } from '../../model/record.ts';
+import type { Key, Values } from '../../model/record.ts';
 import { undoLimitOf } from '../../model/write/feed/undoing.ts';
 import { EventError, type EventValue, readEvent, type ViewPortEvents, writeEvent } from '../../stack/events.ts';
 import { Screen } from '../screen.ts';
@@ -100,6 +102,11 @@ export class ActionForm extends Screen {
     return takesUploads(this.#prepared.plan);
   }
 
+  /** Some of its fields depend on others, so a script redraws them. */
+  get hasDependents(): boolean {
+    return allPlans(this.#prepared.plan).some(({ field }) => isDependent(field));
+  }
+
   /** It holds something that has not been saved. */
   get changed(): boolean {
     return this.#sent !== undefined && this.block?.changed === true;
@@ -132,17 +139,20 @@ export class ActionForm extends Screen {
     const { record, preset } = options;
     const plan = planForm(action, options, { stored: action.editsRecord && record !== undefined, preset }, context);
     const pickers = allPlans(plan).filter(({ related }) => related);
-    const suggestions = this.addChild('suggestions', new Suggestions(pickers));
+    const seal = new Seal(context, [action.collection.name, action.name, record?.segment ?? null, context.user?.id ?? null]);
+    const suggestions = this.addChild('suggestions', new Suggestions(pickers, seal));
     const prefix = this.eventId('field.');
     const scope: FormScope = {
       context,
-      seal: new Seal(context, [action.collection.name, action.name, record?.segment ?? null, context.user?.id ?? null]),
+      seal,
       locale: context.locale,
       room: new Room(context.limits, takesUploads(plan)),
       rows: 0,
       overLimit: [],
       withdrawn: [],
       focus: undefined,
+      steps: undefined,
+      mayDrop: (input) => this.problems.length === 0 && (scope.steps?.shows(input) ?? true),
       nameOf: (path) => prefix + path,
       lookupOf: (each) => suggestions.lookupOf(each),
       createBlock: (setup) => new FieldBlock({ ...setup, scope }),
@@ -160,6 +170,7 @@ export class ActionForm extends Screen {
       initial: readEvent(INITIAL, (values) => this.#suggest(values), { takes: 'group' }),
       ok,
       enter: ok,
+      next: writeEvent(PRESSED, () => this.#next()),
       ...(applyUri && { apply: writeEvent(PRESSED, () => this.#save(applyUri)) }),
     };
   }
@@ -188,6 +199,7 @@ export class ActionForm extends Screen {
       'block',
       scope.createBlock({ plan, path: '', find: () => stored, preset: this.options.preset }),
     );
+    scope.steps = this.block.steps;
     return this.block;
   }
 
@@ -212,6 +224,7 @@ export class ActionForm extends Screen {
     const reader = new StoredReader(context, context.limits.childRows);
     await reader.complete(plan, [stored]);
     await noteRights(plan, [stored], context);
+    await noteRuleValues(plan, [stored], context);
     scope.rows = reader.rows;
     return stored;
   }
@@ -229,6 +242,7 @@ export class ActionForm extends Screen {
     scope.rows = 0;
     block.receive(sent);
     this.#sent = { values, token };
+    await block.settle();
     if (scope.withdrawn.length > 0) this.problems = this.#problemsOf(block);
     if (scope.overLimit.length === 0) return;
     const message = this.context.t('form.too_many_rows', { count: this.context.limits.childRows });
@@ -251,21 +265,10 @@ export class ActionForm extends Screen {
     if (!this.#sent && (block.inputs.length > 0 || options.selection)) {
       throw new EventError(this.eventId('field'), context.t('form.not_ours'));
     }
+    // What was just entered may have brought up a step that the page did not have.
+    if (block.steps?.next !== undefined) return this.#next();
     this.#finished = true;
-    const { plan } = this.#prepared;
-    const draft = block.draft();
-    const reader = new InputReader<FormPlace>(context);
-    const values = await reader.read(plan, draft);
-    const call: ActionCall = {
-      context,
-      key: options.record?.key,
-      selection: this.#selection,
-      expectedCount: this.#sent?.token[3] ?? undefined,
-      expected: draft.expected,
-      within: options.within,
-      preset: options.preset,
-      conditions: conditionsOf(plan),
-    };
+    const { values, call, reader } = await this.#gather(block);
     try {
       const run = async (): Promise<ActionResult> => {
         // Not any earlier: the first click of a double click may be what has made a field read-only.
@@ -281,6 +284,37 @@ export class ActionForm extends Screen {
       if (!(error instanceof ValidationError || error instanceof ConflictError)) throw error;
       this.#refuse(error, block, reader);
     }
+  }
+
+  /** Checks a wizard's step, with a trial of the whole save that writes nothing, and goes on if it is right. */
+  async #next(): Promise<void> {
+    const block = await this.#open();
+    const { steps } = block;
+    if (!steps || this.#finished || !this.#sent || this.problems.length > 0) return;
+    this.#finished = true;
+    const { values, call, reader } = await this.#gather(block);
+    const issues = steps.blocking(await this.action.validate(values, call), reader);
+    if (issues.length > 0) this.#refuse(new ValidationError(issues), block, reader);
+    else steps.go(steps.next);
+  }
+
+  async #gather(block: FieldBlock): Promise<{ values: Values; call: ActionCall; reader: InputReader<FormPlace> }> {
+    const { context, options } = this;
+    const { plan } = this.#prepared;
+    const draft = block.draft();
+    const reader = new InputReader<FormPlace>(context);
+    const values = await reader.read(plan, draft);
+    const call: ActionCall = {
+      context,
+      key: options.record?.key,
+      selection: this.#selection,
+      expectedCount: this.#sent?.token[3] ?? undefined,
+      expected: draft.expected,
+      within: options.within,
+      preset: options.preset,
+      conditions: conditionsOf(plan),
+    };
+    return { values, call, reader };
   }
 
   #finish(uri: string): void {
@@ -312,6 +346,7 @@ export class ActionForm extends Screen {
       } else if ('current' in issue) part.conflictWith(issue.current, message);
       else part.errors.push(message);
     }
+    block.steps?.returnToError();
     this.problems = [...loose, ...this.#problemsOf(block)];
   }
 

@@ -1,6 +1,7 @@
 import type { Draft, DraftField, SeenRecord } from '../../input/draft.ts';
 import type { BlockPlan, FieldPlan } from '../../input/plan.ts';
 import type { Stored } from '../../input/stored.ts';
+import { isDependent } from '../../model/dependent.ts';
 import { type Field, hasLinkedRows } from '../../model/field.ts';
 import { fingerprint } from '../../model/fingerprint.ts';
 import type { Key, ModelObject, Values } from '../../model/record.ts';
@@ -10,16 +11,20 @@ import { ViewPort, type ViewPortClass } from '../../stack/viewport.ts';
 import { type Container, intoContainers } from '../containers.ts';
 import { BooleanInput, ChoiceInput } from './choice-inputs.ts';
 import { FileInput } from './file-input.ts';
+import { Dependents } from './dependence.ts';
+import { type Group, toGroups } from './groups.ts';
 import { Input, type InputSetup } from './input.ts';
 import { LinkedRowsInput } from './linked-rows-input.ts';
 import { LinksInput } from './links-input.ts';
 import { MarkdownInput } from './markdown-input.ts';
 import { NestedInput } from './nested-input.ts';
-import type { InputOptions } from './options.ts';
+import type { FormOptions, InputOptions } from './options.ts';
+import { PasswordInput } from './password-input.ts';
 import { RelationInput } from './relation-input.ts';
 import { RowsInput } from './rows-input.ts';
 import type { FormPlace, FormScope } from './scope.ts';
-import { OversizedInput, PasswordInput, ReadOnlyInput, TimeRangeInput } from './special-inputs.ts';
+import { OversizedInput, ReadOnlyInput, TimeRangeInput } from './special-inputs.ts';
+import { Steps } from './steps.ts';
 import { encodeStep, partOf, type Submitted, stepInto } from './submitted.ts';
 
 type InputClass = ViewPortClass<Input, [InputSetup]>;
@@ -77,6 +82,10 @@ export class FieldBlock extends ViewPort {
   readonly inputs: readonly Input[];
   /** Issues with the record as a whole. */
   readonly errors: string[] = [];
+  /** @internal Only where it has dependent fields. */
+  readonly dependents: Dependents | undefined;
+  /** Only in a wizard's own block. */
+  readonly steps: Steps | undefined;
   readonly #setup: BlockSetup;
   readonly #segment: string | null;
   readonly #byName = new Map<string, Input>();
@@ -118,6 +127,8 @@ export class FieldBlock extends ViewPort {
       this.#byName.set(field.name, this.addChild(`input_${encodeStep(field.name)}`, input));
     }
     this.inputs = [...this.#byName.values()];
+    if (this.inputs.some(({ field }) => isDependent(field))) this.dependents = new Dependents(this, preset);
+    if (path === '' && this.containersAs === 'steps') this.steps = this.addChild('steps', new Steps(this));
   }
 
   get isNew(): boolean {
@@ -126,6 +137,17 @@ export class FieldBlock extends ViewPort {
 
   get containers(): readonly Container<Input>[] {
     return intoContainers(this.#setup.plan.selection, this.#byName);
+  }
+
+  /** One container alone is drawn plainly. */
+  get containersAs(): FormOptions['containersAs'] {
+    const { containersAs }: Pick<FormOptions, 'containersAs' | 'containers'> = this.#setup.plan.selection;
+    const several = containersAs && this.containers.filter(({ label }) => label !== undefined).length > 1;
+    return several ? containersAs : undefined;
+  }
+
+  get groups(): readonly Group[] {
+    return this.steps?.groups ?? toGroups(this.containers, this.domId, this.#setup.scope.focus);
   }
 
   /** The signed record of what its inputs showed, for the control `controlName('shown')`. */
@@ -149,12 +171,21 @@ export class FieldBlock extends ViewPort {
 
   /** It has a message somewhere inside, so it must be seen even if its row is removed. */
   get hasErrors(): boolean {
-    const inside = (part: ViewPort): boolean => part instanceof FieldBlock && part.hasErrors;
-    return this.errors.length > 0 || this.inputs.some(({ errors, parts }) => errors.length > 0 || parts.some(inside));
+    return this.errors.length > 0 || this.inputs.some(({ hasErrors }) => hasErrors);
   }
 
   get blank(): boolean {
     return this.inputs.every((input) => input.blank);
+  }
+
+  override load(): Promise<void> | undefined {
+    return this.dependents?.settle(this.#setup.scope.mayDrop);
+  }
+
+  /** @internal Asks the rules of its dependent fields, and of those inside it, about what has been received. */
+  async settle(): Promise<void> {
+    await this.dependents?.settle();
+    for (const { parts } of this.inputs) for (const part of parts) if (part instanceof FieldBlock) await part.settle();
   }
 
   input(name: string): Input | undefined {
@@ -169,8 +200,10 @@ export class FieldBlock extends ViewPort {
   receive(sent: Submitted): void {
     const [, inputs, version] = this.#open(sent);
     this.#version = version;
+    this.steps?.receive(sent);
     for (const [name, text, value] of inputs) {
       const input = this.input(name);
+      if (this.dependents && sent.at(name).has('update')) this.#setup.scope.focus = input;
       if (input && !(input instanceof ReadOnlyInput)) input.receive(sent.at(name), { text, value });
       else if (!sent.at(name).isOnly(text)) this.#withdraw(name);
     }
@@ -182,7 +215,8 @@ export class FieldBlock extends ViewPort {
     const expected: Record<string, string> = Object.create(null);
     const subtype = this.subtypeInput?.text || undefined;
     for (const [name, input] of this.#byName) {
-      const counts = this.isNew && !madeMeanwhile ? belongsTo(input.field, subtype) : input.changed;
+      const edited = (): boolean => input.changed || this.dependents?.misleads(input) === true;
+      const counts = this.isNew && !madeMeanwhile ? belongsTo(input.field, subtype) : edited();
       fields.push({ name, place: input, read: counts ? input.gather.bind(input) : undefined });
       if (counts && input.shown.value !== '') expected[name] = input.shown.value;
       else if (counts && madeMeanwhile) expected[name] = fingerprint(input.value);

@@ -11,7 +11,9 @@ export class ChoiceInput extends Input {
     const { text, offered } = this;
     const has = (value: string): boolean => offered.some((option) => option.value === value);
     const mayBeEmpty = text === '' || !this.field.required || this.setup.plan.inNestedRecord;
-    const kept = new Set([text, asSent(this.format(this.value))].filter((value) => value !== '' && !has(value)));
+    // A stored choice is offered only as long as what it depends on is as stored.
+    const stored = this.dependence?.controllers.some(({ changed }) => changed) ? '' : asSent(this.format(this.value));
+    const kept = new Set([text, this.isNew && this.dependence ? '' : stored].filter((value) => value !== '' && !has(value)));
     return [
       ...(mayBeEmpty && !has('') ? [{ value: '', label: this.context.t(this.emptyLabel) }] : []),
       ...[...kept].map((value) => this.unlisted(value)),
@@ -24,6 +26,11 @@ export class ChoiceInput extends Input {
   }
 
   protected get offered(): readonly Option[] {
+    const fitting = this.dependence?.values?.map((value) => asSent(String(value)));
+    return fitting ? this.#all.filter(({ value }) => fitting.includes(value)) : this.#all;
+  }
+
+  get #all(): readonly Option[] {
     const { locale } = this.context;
     const choices = this.field.choices ?? [];
     return choices.map((choice) => ({ value: asSent(String(choice.value)), label: choiceText(choice, locale) }));
@@ -35,7 +42,7 @@ export class ChoiceInput extends Input {
 
   /** The option for a value that is not among those offered. */
   protected unlisted(value: string): Option {
-    return { value, label: value };
+    return this.#all.find((option) => option.value === value) ?? { value, label: value };
   }
 
   override get blank(): boolean {

@@ -15,6 +15,8 @@ export interface Dependence extends Verdict {
   readonly related: RelatedOptions | undefined;
   /** The inputs that it depends on. */
   readonly controllers: readonly Input[];
+  /** Differs whenever it must be drawn again. The rules may have looked at hidden values, so it tells nothing. */
+  readonly state: string;
 }
 
 /** Someone else has changed its stored value since it was drawn. */
@@ -89,7 +91,9 @@ export class Dependents {
     const controllers = [...verdict.reads.keys()]
       .flatMap((name) => this.#block.input(name) ?? [])
       .filter((each) => !(each instanceof ReadOnlyInput));
-    return { ...verdict, controllers, related: optionsUnder(plan, verdict) };
+    const { applies, required, values, condition, reads } = verdict;
+    const state = scope.seal.mark('state', fingerprint([applies, required, values, condition !== undefined && [...reads]]));
+    return { ...verdict, controllers, state, related: optionsUnder(plan, verdict) };
   }
 
   #valueOf(field: Field, { setup }: Input): unknown {
@@ -107,8 +111,8 @@ export class Dependents {
     let moved = false;
     for (const input of new Set(this.#inputs.flatMap(({ dependence }) => dependence?.controllers ?? []))) {
       const value = await heldBy(input);
-      moved ||= !this.#held.has(input) || fingerprint([value]) !== fingerprint([this.#held.get(input)]);
-      moved ||= (value === undefined) !== (this.#held.get(input) === undefined);
+      const known = this.#held.get(input);
+      moved ||= (value === undefined) !== (known === undefined) || fingerprint(value) !== fingerprint(known);
       this.#held.set(input, value);
     }
     return moved;

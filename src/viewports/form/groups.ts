@@ -8,6 +8,8 @@ export interface Group extends Container<Input> {
   readonly hidden: boolean;
   /** It is the open tab, or the current step. */
   readonly current: boolean;
+  /** It has an error. */
+  readonly invalid: boolean;
   /** Unique in the page. */
   readonly id: string;
 }
@@ -30,5 +32,5 @@ export function applies({ fields }: Container<Input>): boolean {
 export function toGroups(containers: readonly Container<Input>[], id: string, focus: Input | undefined): Group[] {
   const tabs = containers.filter((each) => each.label !== undefined && applies(each));
   const open = tabs.find(hasErrors) ?? tabs.find((each) => isInside(each, focus)) ?? tabs[0];
-  return containers.map((each, at) => ({ ...each, id: `${id}--group${at}`, hidden: !applies(each), current: each === open }));
+  return containers.map((each, at) => ({ ...each, id: `${id}--group${at}`, hidden: !applies(each), invalid: hasErrors(each), current: each === open }));
 }

@@ -9,6 +9,7 @@ import { editValue } from '../../model/types/values.ts';
 import { ViewPort, type ViewPortOptions } from '../../stack/viewport.ts';
 import { FieldView } from '../field-view.ts';
 import { layoutsOfType } from '../type-layouts.ts';
+import type { Dependence } from './dependence.ts';
 import { nativeControl } from './native-controls.ts';
 import type { InputOptions } from './options.ts';
 import { isRepeatable, Repetition } from './repetition.ts';
@@ -54,6 +55,10 @@ export class Input extends ViewPort {
   theirs: FieldView | undefined;
   /** @internal With `confirm`, its second box. */
   readonly repetition: Repetition | undefined;
+  /** @internal Only for a dependent field. */
+  dependence: Dependence | undefined;
+  /** @internal This drawing has taken back a choice that no longer fits. */
+  lostChoice = false;
   /** @internal */
   readonly setup: InputSetup;
   #sent: string | undefined;
@@ -103,7 +108,7 @@ export class Input extends ViewPort {
 
   /** What the person must know about this drawing, such as that a password has to be typed again. */
   get notice(): string | undefined {
-    return undefined;
+    return this.lostChoice ? this.context.t('dependent.lost_choice') : undefined;
   }
 
   /** It was sent something that no page can hold, and that the next save will lack unless it is given again. */
@@ -112,7 +117,23 @@ export class Input extends ViewPort {
   }
 
   get required(): boolean {
-    return this.field.required && !(this.isNew ? this.field.hasDefault : this.field.options.ignoreIfEmpty);
+    const { field, dependence } = this;
+    return (dependence ?? field).required && !(this.isNew ? field.hasDefault : field.options.ignoreIfEmpty);
+  }
+
+  /** False while its `when` rules it out. It is then drawn hidden, and so keeps what was typed. */
+  get applies(): boolean {
+    return this.dependence?.applies !== false || this.hasErrors;
+  }
+
+  /** @internal It has a message, or something inside it has. */
+  get hasErrors(): boolean {
+    return this.errors.length > 0 || this.parts.some((part) => 'hasErrors' in part && part.hasErrors === true);
+  }
+
+  /** @internal The choices that it holds, as text. */
+  get chosen(): readonly string[] {
+    return this.text === '' ? [] : [this.text];
   }
 
   /** The id of its main control. Its hint, its errors and other parts add `-hint`, `-error` and so on. */
@@ -184,6 +205,11 @@ export class Input extends ViewPort {
   /** @internal Starts a new record's input with text from a link, as if it had been typed. */
   suggest(texts: readonly string[]): void {
     this.#sent = asSent(texts.at(-1) ?? '');
+  }
+
+  /** @internal Takes back some of `chosen`. */
+  drop(_unfit: readonly string[]): void {
+    this.#sent = '';
   }
 
   /** @internal Its field's value, as `DraftField.read` gives it. */

@@ -1,5 +1,5 @@
 import { RelatedChanges, type SeenRecord } from '../../input/draft.ts';
-import type { Matches, Option } from '../../input/related-options.ts';
+import type { Matches, Option, RelatedOptions } from '../../input/related-options.ts';
 import { referencesIn } from '../../input/stored.ts';
 import { InputError } from '../../model/errors.ts';
 import type { Key } from '../../model/record.ts';
@@ -33,12 +33,15 @@ export class LinksInput extends Input {
   /** What the Search button was pressed for. */
   searched: string | undefined;
   matches: Matches | undefined;
-  readonly #related = optionsOfRelation(this.setup.plan);
-  readonly #newRecord = new NewRecord(this, this.#related);
+  readonly #newRecord = new NewRecord(this, optionsOfRelation(this.setup.plan));
   readonly #stored = this.setup.stored?.related.get(this.field.name);
   readonly #blocks = new Map<string, FieldBlock>();
   #linked = new Set(this.#stored?.rows.keys());
   #ticked = new Set(this.#linked);
+
+  get #related(): RelatedOptions {
+    return this.dependence?.related ?? optionsOfRelation(this.setup.plan);
+  }
 
   get searches(): boolean {
     return this.#related.all === undefined;
@@ -54,7 +57,7 @@ export class LinksInput extends Input {
   }
 
   get lookup(): Readonly<Record<string, string>> {
-    return this.setup.scope.lookupOf(this.setup.plan);
+    return this.setup.scope.lookupOf(this);
   }
 
   override get help(): string | undefined {
@@ -62,7 +65,7 @@ export class LinksInput extends Input {
   }
 
   override get notice(): string | undefined {
-    return this.#stored?.cut ? this.context.t('form.too_many_stored') : undefined;
+    return this.#stored?.cut ? this.context.t('form.too_many_stored') : super.notice;
   }
 
   /** Records that are not ticked, although something was entered for their link. */
@@ -84,6 +87,16 @@ export class LinksInput extends Input {
   /** @internal */
   override get shown(): Shown {
     return { text: [...this.#linked].join(' '), value: '' };
+  }
+
+  /** @internal */
+  override get chosen(): readonly string[] {
+    return [...(this.field.options.addOnly ? this.#ticked.difference(this.#linked) : this.#ticked)];
+  }
+
+  /** @internal */
+  override drop(unfit: readonly string[]): void {
+    for (const segment of unfit) this.#ticked.delete(segment);
   }
 
   override async load(): Promise<void> {
@@ -199,7 +212,9 @@ export class LinksInput extends Input {
     const { plan, scope, path } = this.setup;
     if (!plan.nested) return undefined;
     const stored = this.#linked.has(segment) ? this.#stored?.rows.get(segment) : undefined;
-    const block = scope.createBlock({ plan: plan.nested, path: stepInto(path, segment), sent, find: () => stored });
+    const { from = '', to = '' } = this.field.relation?.pivot ?? {};
+    const preset = { ...this.field.options.link?.values, [from]: this.record?.key, [to]: this.#keyOf(segment) };
+    const block = scope.createBlock({ plan: plan.nested, path: stepInto(path, segment), sent, find: () => stored, preset });
     const name = `link_${encodeStep(segment)}`;
     this.#blocks.set(segment, this.addChild(this.child(name) ? `made_${name}` : name, block));
     if (sent) block.receive(sent);

@@ -6,6 +6,7 @@ import type { FieldPath, Selection } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import type { Preset } from '../../model/record-input.ts';
 import type { ViewPortClass } from '../../stack/viewport.ts';
+import type { ContainersAs } from '../containers.ts';
 import type { ScreenOptions } from '../screen.ts';
 import type { Input, InputSetup } from './input.ts';
 
@@ -42,12 +43,18 @@ export interface InputOptions<R = unknown>
  */
 export interface FormOptions<T = unknown> extends Omit<FieldSelection<T, InputOptions>, 'fieldOptions'> {
   readonly fieldOptions?: { readonly [P in FieldPath<T>]?: InputOptions<Related<PropertyAt<T, P>>> } | undefined;
+  /**
+   * Draws the containers as the steps of a wizard, as tabs or side by side.
+   * @example crud(model.Order, { create: { containers, containersAs: 'steps' } });
+   */
+  readonly containersAs?: 'steps' | ContainersAs | undefined;
   /** The text of the main button: a message id or plain text. */
   readonly okLabel?: string | undefined;
 }
 
 export interface NestedFormOptions extends FieldSelection<unknown, InputOptions> {
   readonly blankRows?: number;
+  readonly containersAs?: ContainersAs | undefined;
 }
 
 export interface ActionFormOptions<T = unknown> extends ScreenOptions, FormOptions<T> {

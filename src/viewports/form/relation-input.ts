@@ -19,9 +19,12 @@ export class RelationInput extends ChoiceInput {
   /** Text that is not yet a record: what to search for, or the name of a new one. */
   typed: string | undefined;
   matches: Matches | undefined;
-  readonly #related = optionsOfRelation(this.setup.plan);
-  readonly #newRecord = new NewRecord(this, this.#related);
+  readonly #newRecord = new NewRecord(this, optionsOfRelation(this.setup.plan));
   #finding = false;
+
+  get #related(): RelatedOptions {
+    return this.dependence?.related ?? optionsOfRelation(this.setup.plan);
+  }
 
   get searches(): boolean {
     return this.#related.all === undefined;
@@ -47,7 +50,7 @@ export class RelationInput extends ChoiceInput {
 
   /** The attributes by which a script finds its options. */
   get lookup(): Readonly<Record<string, string>> {
-    return this.setup.scope.lookupOf(this.setup.plan);
+    return this.setup.scope.lookupOf(this);
   }
 
   override get help(): string | undefined {

@@ -1,10 +1,10 @@
-import type { FieldPlan } from '../../input/plan.ts';
 import type { Locale } from '../../model/locale/locale.ts';
 import type { ScreenContext } from '../context.ts';
 import type { BlockSetup, FieldBlock } from './block.ts';
 import type { Input } from './input.ts';
 import type { Room } from './room.ts';
 import type { Seal } from './shown.ts';
+import type { Steps } from './steps.ts';
 
 /** What all the parts of one form share. */
 export interface FormScope {
@@ -21,10 +21,14 @@ export interface FormScope {
   readonly withdrawn: string[];
   /** The control that takes focus when the page is drawn. */
   focus: Input | undefined;
+  /** Only in a wizard. */
+  steps: Steps | undefined;
+  /** Whether a choice that no longer fits may be taken back, which the person must be there to see. */
+  mayDrop(input: Input): boolean;
   /** The name that a control has in the page. */
   nameOf(path: string): string;
   /** The attributes by which a script finds the options of a relation. */
-  lookupOf(plan: FieldPlan): Readonly<Record<string, string>>;
+  lookupOf(input: Input): Readonly<Record<string, string>>;
   /** Blocks hold inputs that hold blocks, so inputs get theirs here and import none. */
   createBlock(setup: Omit<BlockSetup, 'scope'>): FieldBlock;
 }

@@ -1,5 +1,7 @@
 import { hash } from 'node:crypto';
+import { deserialize, serialize } from 'node:v8';
 import type { ScreenContext } from '../context.ts';
+import { decrypt, encrypt } from './cipher.ts';
 
 /** What an input showed when it was first drawn. A submission is measured against this, never against the row. */
 export interface Shown {
@@ -37,5 +39,26 @@ export class Seal {
   open<T>(place: string, sealed: string | undefined): T | undefined {
     const text = sealed === undefined ? undefined : this.#context.unsign(`${this.#purpose} ${place}`, sealed);
     return text === undefined ? undefined : JSON.parse(Buffer.from(text, 'base64url').toString());
+  }
+
+  /** As `close`, for what the page must not be able to read. */
+  hide(place: string, content: unknown): string {
+    return encrypt((salt) => this.#keyOf(place, salt), serialize(content));
+  }
+
+  /** What `hide` was given for this `place`, or undefined if it has been altered. */
+  reveal<T>(place: string, hidden: string): T | undefined {
+    const bytes = decrypt((salt) => this.#keyOf(place, salt), hidden);
+    return bytes && deserialize(bytes);
+  }
+
+  /** Stands for `text`, and tells nothing of it. */
+  mark(place: string, text: string): string {
+    return hashText(this.#context.sign(`${this.#purpose} mark ${place}`, text));
+  }
+
+  /** No signature for this purpose is ever given out. */
+  #keyOf(place: string, salt: string): Uint8Array {
+    return hash('sha256', this.#context.sign(`key of ${this.#purpose} ${place}`, salt), 'buffer');
   }
 }

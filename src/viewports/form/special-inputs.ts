@@ -1,4 +1,3 @@
-import { InputError } from '../../model/errors.ts';
 import { editValue } from '../../model/types/values.ts';
 import type { FieldView } from '../field-view.ts';
 import { Input } from './input.ts';
@@ -42,56 +41,6 @@ export class OversizedInput extends ReadOnlyInput {
 
   override get blank(): boolean {
     return false;
-  }
-}
-
-/** Never shows a password, neither the stored one nor one that was typed. Left empty, it changes nothing. */
-export class PasswordInput extends Input {
-  #typed = '';
-  #repeated = '';
-
-  override get text(): string {
-    return '';
-  }
-
-  override get required(): boolean {
-    return this.isNew && super.required;
-  }
-
-  override get help(): string | undefined {
-    return super.help ?? (this.isNew ? undefined : this.context.t('form.password_kept'));
-  }
-
-  override get notice(): string | undefined {
-    return this.changed ? this.context.t('form.password_again') : undefined;
-  }
-
-  override get dropped(): boolean {
-    return this.changed;
-  }
-
-  override get changed(): boolean {
-    return this.#typed !== '' || this.#repeated !== '';
-  }
-
-  override get blank(): boolean {
-    return !this.changed;
-  }
-
-  /** @internal */
-  override get shown(): Shown {
-    return { text: '', value: '' };
-  }
-
-  /** @internal */
-  override receive(sent: Submitted): void {
-    this.#typed = sent.text() ?? '';
-    this.#repeated = this.options.confirm ? (sent.text('confirm') ?? '') : this.#typed;
-  }
-
-  protected override parse(): unknown {
-    if (this.#typed !== this.#repeated) throw new InputError(this.context.t('form.password_mismatch'));
-    return super.parse(this.#typed);
   }
 }
 

@@ -1,7 +1,11 @@
-import type { ViewPort } from '../../stack/viewport.ts';
+import type { InputReader } from '../../input/reader.ts';
+import type { Issue } from '../../model/errors.ts';
+import { ViewPort } from '../../stack/viewport.ts';
 import type { Container } from '../containers.ts';
+import type { FieldBlock } from './block.ts';
 import { applies, type Group, hasErrors, isInside } from './groups.ts';
 import type { Input } from './input.ts';
+import type { FormPlace } from './scope.ts';
 import type { Submitted } from './submitted.ts';
 
 /** One entry in a wizard's list of its steps. */
@@ -26,16 +30,21 @@ function indexIn(sent: Submitted, part: string): number | undefined {
  * A form's containers as the steps of a wizard. Every page has the inputs of all steps and shows those of one, so the
  * form itself carries what has been typed, and the server keeps nothing.
  */
-export class Steps {
+export class Steps extends ViewPort {
+  static override layout = 'form/steps';
   /** The furthest step that the person has seen. All of a stored record's count as seen. */
   reached: number;
   /** This request has led to another step. */
   moved = false;
   readonly #containers: readonly Container<Input>[];
+  readonly #block: FieldBlock;
   #asked = 0;
 
   /** The fields in no container join the first step. */
-  constructor(containers: readonly Container<Input>[], isNew: boolean) {
+  constructor(block: FieldBlock) {
+    super();
+    const { containers, isNew } = block;
+    this.#block = block;
     const loose = containers.flatMap(({ label, fields }) => (label === undefined ? fields : []));
     this.#containers = containers
       .filter(({ label }) => label !== undefined)
@@ -68,16 +77,26 @@ export class Steps {
     }));
   }
 
+  get state(): string {
+    return this.#applicable.join();
+  }
+
   get #applicable(): number[] {
     return this.#containers.flatMap((each, at) => (applies(each) ? at : []));
   }
 
   /** Every step with an error is shown, so that no conflict is overwritten unseen. */
-  groups(id: string): Group[] {
+  get groups(): Group[] {
+    const id = this.#block.domId;
     return this.#containers.map((each, at) => {
       const current = at === this.index;
-      return { ...each, id: `${id}--group${at}`, current, hidden: !current && !hasErrors(each) };
+      const invalid = hasErrors(each);
+      return { ...each, id: `${id}--group${at}`, current, invalid, hidden: !current && !invalid };
     });
+  }
+
+  controlName(part: string): string {
+    return this.#block.controlName(part);
   }
 
   shows(part: ViewPort | undefined): boolean {
@@ -96,6 +115,11 @@ export class Steps {
     this.#asked = index;
     this.reached = Math.max(this.reached, index);
     this.moved = true;
+  }
+
+  /** Those of a trial's issues that keep the person on this step. A conflict waits for the save. */
+  blocking(issues: readonly Issue[], reader: InputReader<FormPlace>): Issue[] {
+    return issues.filter((issue) => !('current' in issue) && this.shows(reader.locate(issue.path)?.place));
   }
 
   returnToError(): void {
