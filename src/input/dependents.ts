@@ -33,6 +33,10 @@ export async function noteRuleValues(plan: BlockPlan, rows: readonly Stored[], c
   for (const { field, nested } of fields) {
     if (!nested) continue;
     const inside = rows.flatMap(({ related }) => [...(related.get(field.name)?.rows.values() ?? [])]);
-    await noteRuleValues(nested, inside.filter((row) => row !== undefined), context);
+    await noteRuleValues(
+      nested,
+      inside.filter((row) => row !== undefined),
+      context,
+    );
   }
 }

@@ -92,7 +92,10 @@ function budgetMistakes({ options }: Resource): string[] {
 }
 
 /** The names in the forms of nested records, to any depth. */
-function nestedMistakes(collection: Collection, { fieldOptions = {} }: NestedFormOptions): string[] {
+function nestedMistakes(
+  collection: Collection,
+  { fieldOptions = {} }: Pick<NestedFormOptions, 'fieldOptions'>,
+): string[] {
   return Object.entries(fieldOptions).flatMap(([name, own]) => {
     const field = collection.allFields.get(name);
     const inner = field && nestedCollection(field);

@@ -35,7 +35,11 @@ async function update(form, { fetchFrame, enhance }) {
   const note = ({ target }) => touched.add(target);
   for (const type of ['input', 'change']) form.addEventListener(type, note);
   const options = { method: 'POST', body: new URLSearchParams(body) };
-  const answer = await fetchFrame(form.querySelector('[data-updates]').id, form.getAttribute('action'), options).finally(() => {
+  const answer = await fetchFrame(
+    form.querySelector('[data-updates]').id,
+    form.getAttribute('action'),
+    options,
+  ).finally(() => {
     for (const type of ['input', 'change']) form.removeEventListener(type, note);
   });
   const twins = new Map(all(answer.getRootNode(), '[data-follows]').map((each) => [each.dataset.follows, each]));

@@ -52,7 +52,7 @@ export const ACTION_LINK: Uses<ActionPrototype<unknown>> = {
   method: ANY,
 };
 
-export const VIEW: Uses<ViewScreen> = { ...ANY_SCREEN, ...SELECTION, ...ACTION_LINKS, related: ANY };
+export const VIEW: Uses<ViewScreen> = { ...ANY_SCREEN, ...SELECTION, ...ACTION_LINKS, containersAs: ANY, related: ANY };
 
 export const EXPORT: Uses<ExportScreen> = { fields: ANY, exclude: ANY };
 

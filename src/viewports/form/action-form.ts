@@ -139,7 +139,12 @@ export class ActionForm extends Screen {
     const { record, preset } = options;
     const plan = planForm(action, options, { stored: action.editsRecord && record !== undefined, preset }, context);
     const pickers = allPlans(plan).filter(({ related }) => related);
-    const seal = new Seal(context, [action.collection.name, action.name, record?.segment ?? null, context.user?.id ?? null]);
+    const seal = new Seal(context, [
+      action.collection.name,
+      action.name,
+      record?.segment ?? null,
+      context.user?.id ?? null,
+    ]);
     const suggestions = this.addChild('suggestions', new Suggestions(pickers, seal));
     const prefix = this.eventId('field.');
     const scope: FormScope = {

@@ -13,7 +13,9 @@ export class ChoiceInput extends Input {
     const mayBeEmpty = text === '' || !this.field.required || this.setup.plan.inNestedRecord;
     // A stored choice is offered only as long as what it depends on is as stored.
     const stored = this.dependence?.controllers.some(({ changed }) => changed) ? '' : asSent(this.format(this.value));
-    const kept = new Set([text, this.isNew && this.dependence ? '' : stored].filter((value) => value !== '' && !has(value)));
+    const kept = new Set(
+      [text, this.isNew && this.dependence ? '' : stored].filter((value) => value !== '' && !has(value)),
+    );
     return [
       ...(mayBeEmpty && !has('') ? [{ value: '', label: this.context.t(this.emptyLabel) }] : []),
       ...[...kept].map((value) => this.unlisted(value)),

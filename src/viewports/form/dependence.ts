@@ -92,7 +92,10 @@ export class Dependents {
       .flatMap((name) => this.#block.input(name) ?? [])
       .filter((each) => !(each instanceof ReadOnlyInput));
     const { applies, required, values, condition, reads } = verdict;
-    const state = scope.seal.mark('state', fingerprint([applies, required, values, condition !== undefined && [...reads]]));
+    const state = scope.seal.mark(
+      'state',
+      fingerprint([applies, required, values, condition !== undefined && [...reads]]),
+    );
     return { ...verdict, controllers, state, related: optionsUnder(plan, verdict) };
   }
 

@@ -32,5 +32,11 @@ export function applies({ fields }: Container<Input>): boolean {
 export function toGroups(containers: readonly Container<Input>[], id: string, focus: Input | undefined): Group[] {
   const tabs = containers.filter((each) => each.label !== undefined && applies(each));
   const open = tabs.find(hasErrors) ?? tabs.find((each) => isInside(each, focus)) ?? tabs[0];
-  return containers.map((each, at) => ({ ...each, id: `${id}--group${at}`, hidden: !applies(each), invalid: hasErrors(each), current: each === open }));
+  return containers.map((each, at) => ({
+    ...each,
+    id: `${id}--group${at}`,
+    hidden: !applies(each),
+    invalid: hasErrors(each),
+    current: each === open,
+  }));
 }

@@ -214,7 +214,13 @@ export class LinksInput extends Input {
     const stored = this.#linked.has(segment) ? this.#stored?.rows.get(segment) : undefined;
     const { from = '', to = '' } = this.field.relation?.pivot ?? {};
     const preset = { ...this.field.options.link?.values, [from]: this.record?.key, [to]: this.#keyOf(segment) };
-    const block = scope.createBlock({ plan: plan.nested, path: stepInto(path, segment), sent, find: () => stored, preset });
+    const block = scope.createBlock({
+      plan: plan.nested,
+      path: stepInto(path, segment),
+      sent,
+      find: () => stored,
+      preset,
+    });
     const name = `link_${encodeStep(segment)}`;
     this.#blocks.set(segment, this.addChild(this.child(name) ? `made_${name}` : name, block));
     if (sent) block.receive(sent);
