@@ -18,6 +18,7 @@ export const Genre = defineEntity({
   properties: {
     id: p.integer().primary(),
     name: p.string().length(50).unique(),
+    position: p.integer().default(0),
     books: () => p.manyToMany(Book).mappedBy('genres'),
   },
 });

@@ -11,7 +11,7 @@ const notNegative = (value: string | number): string | undefined => (Number(valu
 export function shopModel(orm: MikroORM) {
   return reflect(orm, entities, {
     Author: { sort: ['name'], fields: { website: { type: 'url' } } },
-    Genre: { sort: ['name'] },
+    Genre: { sort: ['position'], fields: { position: { onCreate: 'next' } } },
     Book: {
       sort: ['title'],
       fields: {
@@ -49,7 +49,12 @@ export function shopModel(orm: MikroORM) {
     Order: {
       label: 'reference',
       sort: ['-placedAt'],
-      fields: { reference: { readOnly: true }, placedAt: { readOnly: true }, lines: { nested: true } },
+      fields: {
+        reference: { readOnly: true },
+        status: { tones: { paid: 'warning', shipped: 'success', cancelled: 'danger' } },
+        placedAt: { readOnly: true },
+        lines: { nested: true },
+      },
       access: { scope: (c) => isStaff(c) || { customer: own(c) }, actions: { delete: isAdmin } },
       actions: {
         ship: action({

@@ -11,6 +11,7 @@ export function books({ Book }: ShopModel): Controller {
     require: isStaff,
     list: {
       fields: ['title', 'author', 'format', 'price', 'costPrice', 'stock'],
+      editable: ['format', 'price', 'costPrice', 'stock'],
       search: ['title', 'author', 'isbn'],
       filters: ['format', 'genres', 'price', 'costPrice', 'stock', 'published', 'staffPick'],
       perPage: 25,
@@ -47,7 +48,8 @@ export function genres({ Genre }: ShopModel): Controller {
     group: 'Catalogue',
     icon: 'tags',
     require: isStaff,
-    list: { fields: ['name', 'books'] },
-    view: { exclude: ['id'] },
+    list: { fields: ['name', 'books'], editable: ['name'], reorder: 'position' },
+    view: { exclude: ['id', 'position'] },
+    form: { exclude: ['position'] },
   });
 }

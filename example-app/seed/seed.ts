@@ -17,7 +17,7 @@ export async function seed(em: EntityManager): Promise<void> {
   const covers = paintCovers();
   const names = dice.distinct(360, () => words.personName(dice));
 
-  const genres = numbered(words.GENRES.map((name) => ({ name })));
+  const genres = numbered(words.GENRES.map((name, at) => ({ name, position: at + 1 })));
   const authors = numbered(
     names.slice(0, 60).map((name) => ({
       name,

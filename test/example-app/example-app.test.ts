@@ -55,7 +55,7 @@ test('npm start lets a newcomer in with one click and outlasts a restart, and pr
     visitor.cookies.set('viewstack_session', session);
     await visitor.post('/genre/create', { ...openForm, 'field.name': 'Atlases', ok: '1' });
     const { rows } = await visitor.get('/genre');
-    assert.deepEqual([rows.length, rows[1].Name, rows[2].Name], [14, 'Almanacs', 'Atlases']);
+    assert.deepEqual([rows.length, rows[12].Name, rows[13].Name], [14, 'Almanacs', 'Atlases']);
     assert.deepEqual(await keysOf(visitor), keys);
   });
   const production = {

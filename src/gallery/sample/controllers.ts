@@ -18,6 +18,16 @@ function archive({ Genre }: SampleModel): Children {
   return Object.fromEntries(lists);
 }
 
+/** A list with all that rows can hold. */
+function loans({ Loan }: SampleModel, layout?: string): Controller {
+  const fields = ['name', 'state', 'weeks'];
+  const memberActions = { books: { label: 'Books', uri: '/book' }, authors: { label: 'Authors', uri: '/author' } };
+  return crud(Loan, {
+    navigation: false,
+    list: { layout, fields, editable: fields, reorder: 'position', memberActions },
+  });
+}
+
 export function sampleRoot(model: SampleModel, children: Children): Controller {
   const group = 'Catalogue';
   return controller({
@@ -44,6 +54,8 @@ export function sampleRoot(model: SampleModel, children: Children): Controller {
         group: 'Trade',
         form: { fieldOptions: { area: { readOnly: true }, books: { control: 'search' } } },
       }),
+      loan: loans(model),
+      'loan-cards': loans(model, 'cards'),
       ...archive(model),
       ...children,
     },

@@ -84,7 +84,12 @@ export async function seed(orm: MikroORM): Promise<void> {
     ...reviews.slice(0, 2).map((review) => ({ ...review, book: BOOKS.ordinary })),
     ...reviews.map((review) => ({ ...review, book: BOOKS.long })),
   ]);
-  await add('Loan', [{ name: 'To the reading circle', book: BOOKS.ordinary }]);
+  await add('Loan', [
+    { name: 'To the reading circle', book: BOOKS.ordinary },
+    { name: 'To the lighthouse keeper', state: 'returned' },
+    { name: 'To the night ferry', state: 'due' },
+    { name: 'To a passing circus', state: 'lost' },
+  ]);
   await add('Address', [{ street: '1 Invented Quay', town: 'Nowhere-on-Sea' }]);
   await add('Shop', [SHOP]);
   await em.insert(entities.Holding, { shop: 1, book: BOOKS.ordinary, copies: 3 });

@@ -26,7 +26,13 @@ const Prize = defineEntity({
 });
 const Loan = defineEntity({
   name: 'Loan',
-  properties: { ...named(), book: () => p.manyToOne(Book).nullable().deleteRule('set null') },
+  properties: {
+    ...named(),
+    book: () => p.manyToOne(Book).nullable().deleteRule('set null'),
+    state: p.enum(['out', 'returned', 'due', 'lost']).default('out'),
+    weeks: p.integer().default(3),
+    position: p.integer().default(0),
+  },
 });
 const Review = defineEntity({
   name: 'Review',
@@ -110,6 +116,12 @@ export function sampleModel(orm: MikroORM): SampleModel {
             book.stock += copies;
           },
         }),
+      },
+    },
+    Loan: {
+      fields: {
+        state: { tones: { returned: 'success', due: 'warning', lost: 'danger' } },
+        position: { onCreate: 'next' },
       },
     },
     Shop: {

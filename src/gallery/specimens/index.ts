@@ -10,6 +10,7 @@ import { forms } from './forms.ts';
 import { history } from './history.ts';
 import { importing } from './import.ts';
 import { lists, records } from './lists.ts';
+import { rows } from './rows.ts';
 import { search } from './search.ts';
 import { errors, site } from './site.ts';
 
@@ -19,7 +20,7 @@ const slug = (name: string): string => (name.toLowerCase().match(/[\p{L}\p{N}]+/
 
 const GROUPS = {
   Site: site,
-  Lists: lists,
+  Lists: [...lists, ...rows],
   Records: records,
   Forms: forms,
   Dialogs: dialogs,
