@@ -44,7 +44,7 @@ export async function openOrm(location: string): Promise<MikroORM> {
   return (await import('@mikro-orm/postgresql')).MikroORM.init({ clientUrl: location, entities });
 }
 
-function numbers(count: number): string {
+export function numbers(count: number): string {
   return `with recursive s (n) as (select 1 union all select n + 1 from s where n < ${count})`;
 }
 

@@ -3,6 +3,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { seed } from './data.ts';
 import { METHOD } from './harness.ts';
+import { aggregates } from './measures/aggregates.ts';
 import { history } from './measures/history.ts';
 import { bulkDelete, holdups, locked } from './measures/holdups.ts';
 import { importing } from './measures/import.ts';
@@ -22,6 +23,7 @@ const MEASURES: Record<string, Measure> = {
   holdups,
   locked,
   'bulk-delete': bulkDelete,
+  aggregates,
   memory,
   history,
   import: importing,

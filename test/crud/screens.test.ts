@@ -136,7 +136,7 @@ test('action prototypes take values or functions, an order and a filter', async 
   assert.deepEqual(page.texts('tbody .row-actions'), ['Print 0 Edit', 'Print 1']);
   assert.equal(page.link('Print 1'), '/print?id=2');
   assert.match(page.body, /<a href="\/logo"><img src="\/logo.png" alt="Logo"><\/a>/);
-  assert.deepEqual(page.texts('.screen-header a'), ['Help', 'New']);
+  assert.deepEqual(page.texts('.screen-header a'), ['Help', 'Summary', 'New']);
 });
 
 test('an object view takes included and excluded fields, an order, options and containers', async () => {

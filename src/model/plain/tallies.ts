@@ -3,7 +3,9 @@ import { dayOf } from '../aggregate/periods.ts';
 import type { SourceAggregate, SourceGrouping, SourceMeasure } from '../aggregate/resolution.ts';
 import { NO_SUBTOTAL, type Subtotal, type Tallies } from '../aggregate/tally.ts';
 import type { ModelContext } from '../context.ts';
+import { letOthersRun } from '../fairness.ts';
 import type { SourceSelection } from '../source.ts';
+import { deadlineOf, OutOfTime } from '../time-limit.ts';
 import { EVERYTHING, type Finder } from './finders.ts';
 import type { Items } from './items.ts';
 import { selectionTest } from './matching.ts';
@@ -13,6 +15,7 @@ import { comparer, sortValue } from './ordering.ts';
 /** An app's `page` may give fewer items than it is asked for, so it is asked until it has given all. */
 async function everyItem(find: Finder, selection: SourceSelection, context: ModelContext): Promise<Item[]> {
   const all: Item[] = [];
+  const deadline = deadlineOf(context) ?? Infinity;
   for (;;) {
     const { items, hasMore } = await find(
       { ...EVERYTHING, ...selection, limit: undefined, offset: all.length },
@@ -20,6 +23,9 @@ async function everyItem(find: Finder, selection: SourceSelection, context: Mode
     );
     for (const item of items) all.push(item);
     if (!hasMore) return all;
+    await letOthersRun();
+    context.signal?.throwIfAborted();
+    if (performance.now() >= deadline) throw new OutOfTime();
     if (items.length === 0)
       throw new Error('A page() gave no more items, although its total says that there are some.');
   }

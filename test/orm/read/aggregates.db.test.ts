@@ -150,7 +150,7 @@ describe('measures', () => {
     const measures = { amount: { sum: 'amount' }, bytes: { sum: 'bytes' }, most: { maximum: 'bytes' } };
     const { values, groups, rest } = await model.Sale.aggregate({ measures, groupBy: 'gift', limit: 1 });
     const expected = (some) => ({ amount: cents(sumOf(some, 'amount')), bytes: sumOf(some, 'bytes') });
-    const most = (some) => some.reduce((top, { bytes }) => (bytes > top ? bytes : top), 0n);
+    const most = (some) => some.toSorted((a, b) => Number(b.bytes - a.bytes))[0].bytes;
     const { true: gifts, false: others } = Object.groupBy(sales, ({ gift }) => gift);
     assert.deepEqual(values, { ...expected(sales), most: most(sales) });
     assert.deepEqual(groups[0].values, { ...expected(others), most: most(others) });
