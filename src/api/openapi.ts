@@ -82,7 +82,9 @@ function responsesOf(offer: Offer, { kind, method, screen }: Endpoint, record: (
   if (kind === 'list') return { 200: { description, content: json(pageSchema(offer)) } };
   if (kind === 'file') return { 200: { description, content: { 'application/octet-stream': {}, 'image/*': {} } } };
   if (method === 'DELETE') return { 204: { description } };
-  if (screen && !screen.action.editsRecord) return { 200: { description, content: json(RESULT) } };
+  // Only its code knows whether an app's own action answers with a file.
+  const file = screen && offer.collection.definition.customActions?.[screen.action.name] && { '*/*': {} };
+  if (screen && !screen.action.editsRecord) return { 200: { description, content: { ...json(RESULT), ...file } } };
   const answer = { description, headers: { ETag }, content: json(record()) };
   if (!screen) return { 200: answer, 304: { description: t('api.304') } };
   return method === 'POST' ? { 201: { ...answer, headers: { ETag, Location: { schema: TEXT } } } } : { 200: answer };

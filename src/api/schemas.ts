@@ -137,7 +137,7 @@ export function pageSchema(offer: Offer): Schema {
   return shape({ items, next: orNull(LINK), previous: orNull(LINK) }, ['items', 'next', 'previous']);
 }
 
-export const RESULT: Schema = shape({ key: TEXT, count: COUNT, message: TEXT });
+export const RESULT: Schema = shape({ key: TEXT, count: COUNT, message: TEXT, href: LINK });
 
 export const PROBLEM: Schema = shape(
   {

@@ -1,3 +1,4 @@
+import { fileResponse } from '../http/answers.ts';
 import type { Context } from '../http/context.ts';
 import { HttpError } from '../http/http-error.ts';
 import { BodyError, jsonResponse, pointerTo } from '../http/problem.ts';
@@ -77,11 +78,17 @@ async function savedRecord(offer: Offer, key: Key, created: boolean): Promise<Re
   return jsonResponse(shown.json, status, { ...location, ETag: etagOf(c, shown) });
 }
 
+function hrefOf(offer: Offer, goTo: NonNullable<ActionResult['goTo']>): string | undefined {
+  if (typeof goTo !== 'string') return offer.linkTo(goTo.collection, { segment: formatKey(goTo.key) });
+  return goTo.startsWith('/') ? offer.c.prefix + goTo : goTo;
+}
+
 function answer(offer: Offer, { action, on }: ActionScreen, result: ActionResult): Promise<Response> | Response {
-  const { key, count, message } = result;
+  const { key, count, message, goTo, file } = result;
+  if (file) return fileResponse(file);
   if (action.editsRecord && key !== undefined) return savedRecord(offer, key, on === 'collection');
   if (offer.c.req.method === 'DELETE') return new Response(null, { status: 204 });
-  return jsonResponse({ key: key === undefined ? undefined : formatKey(key), count, message });
+  return jsonResponse({ key: key === undefined ? undefined : formatKey(key), count, message, href: goTo && hrefOf(offer, goTo) });
 }
 
 /** Runs an action as its form would: with the same fields, presets, conditions and bounds. */

@@ -6,8 +6,9 @@ import type { ModelObject } from '../model/record.ts';
 import { formOptions, presetOf } from '../resource/forms.ts';
 import type { ActionScreen } from '../resource/resource.ts';
 import { selectionOf } from '../resource/selection.ts';
-import { ActionForm, ConfirmForm } from '../viewports/form/index.ts';
+import { ActionForm, type ActionFormOptions, ConfirmForm } from '../viewports/form/index.ts';
 import { nounParams } from '../viewports/noun.ts';
+import { clickOf, runClick } from './one-click.ts';
 import type { ResourceLinks } from './links.ts';
 import { oneFieldOptions } from './row-tools.ts';
 
@@ -15,18 +16,15 @@ function titleOf(c: Context, { action, on }: ActionScreen, record: ModelObject |
   const { collection } = action;
   const name = c.locale.collectionLabel(collection, on === 'selection' ? 'plural' : 'singular');
   const params = { ...nounParams(name), action: c.t(action.label), record: record?.label || name };
-  if (action.name === 'create' || action.name === 'update' || action.name === 'delete' || action.name === 'deleteAll') {
+  if (action.name === 'create' || action.name === 'update' || (action.deletes && /^action\.delete/.test(action.label))) {
     return c.t(`title.${action.name}`, params);
   }
   return on === 'record' ? c.t('title.record_action', params) : params.action;
 }
 
-/** Whether `uri` is a page of the record, and so is gone once the record is. */
-function isPageOf(uri: string, links: ResourceLinks, record: ModelObject): boolean {
-  return `${uri.split('?')[0]}/`.startsWith(`${links.base}/id/${record.segment}/`);
-}
-
-export async function pushAction(c: Context, links: ResourceLinks, screen: ActionScreen): Promise<void> {
+export async function pushAction(c: Context, links: ResourceLinks, screen: ActionScreen, more?: Partial<ActionFormOptions>): Promise<void> {
+  const click = await clickOf(c, screen);
+  if (click) return runClick(c, links, screen, click);
   const { resource } = links;
   const { action, on } = screen;
   const closeUri = c.returnTo ?? links.listUri;
@@ -36,7 +34,8 @@ export async function pushAction(c: Context, links: ResourceLinks, screen: Actio
     c.flash(c.t('list.none_ticked'), 'info');
     return c.redirect(closeUri);
   }
-  const deletes = action.name === 'delete' || action.name === 'deleteAll';
+  const deletes = action.deletes !== undefined;
+  const leaves = deletes || resource.isTrash;
   const { viewport = deletes ? ConfirmForm : ActionForm, opens: _, ...own } = formOptions(resource, screen);
   const editUri = ({ key = record?.key }: ActionResult): string =>
     key === undefined ? closeUri : links.recordUris('update')({ segment: formatKey(key) });
@@ -46,6 +45,7 @@ export async function pushAction(c: Context, links: ResourceLinks, screen: Actio
     title: titleOf(c, screen, record),
     crumb: { label: c.t(action.label) },
     ...own,
+    ...more,
     ...oneFieldOptions(c, resource, screen),
     action,
     record,
@@ -53,7 +53,7 @@ export async function pushAction(c: Context, links: ResourceLinks, screen: Actio
     within: resource.selection(c),
     preset: presetOf(c, resource, screen),
     closeUri,
-    okUri: deletes && record && isPageOf(closeUri, links, record) ? () => links.listUri : undefined,
+    okUri: leaves && record && links.isPageOf(closeUri, record) ? () => links.listUri : undefined,
     applyUri: continues && links.offers(`${RECORD_PATH}/update`) ? editUri : undefined,
   });
 }

@@ -1,3 +1,9 @@
+import { formatKey } from '../model/key.ts';
+import type { Key } from '../model/record.ts';
+import { TRASH_ACTIONS } from '../model/trash.ts';
+import { TRASH_PATH, trashOptions, withoutMark } from '../resource/trash.ts';
+import { DUPLICATE_PATH, duplicateController, duplicating } from './duplicate.ts';
+import { clickOf } from './one-click.ts';
 import { standingFor } from '../http/admission.ts';
 import type { Context } from '../http/context.ts';
 import {
@@ -43,9 +49,13 @@ function actionController(resource: Resource, actionScreen: ActionScreen): Contr
   const { require } = optionsOf(setting);
   // Whoever may not delete one record may not delete all of them either.
   const implied = action.name === 'deleteAll' ? optionsOf(resource.options.delete).require : undefined;
+  // A click is refused by a message on the page of its button.
+  const checkRecord = async (c: Context): Promise<void> => {
+    if (!action.allowed(c, c.recordOf(resource.collection)) && !(await clickOf(c, actionScreen))) c.forbid();
+  };
   return screen(setting, (c) => pushAction(c, linksOf(c, resource, c.returnTo), actionScreen), {
     require: standingFor((c: Context) => meets(require, c) && meets(implied, c) && action.allowed(c), require, implied),
-    base: on === 'record' ? (c) => action.allowed(c, c.recordOf(resource.collection)) || c.forbid() : undefined,
+    base: on === 'record' ? checkRecord : undefined,
   });
 }
 
@@ -79,10 +89,37 @@ function childrenOf(
   return Object.fromEntries(entries);
 }
 
+/** Other records may still link to the page of one that is in the trash. */
+async function pageInTrash(c: Context, resource: Resource, key: Key): Promise<string | undefined> {
+  const links = linksOf(c, resource, undefined);
+  const page = `${TRASH_PATH}/${RECORD_PATH}/view`;
+  const isPage = c.routing.route === links.route.below(`${RECORD_PATH}/view`) && c.routing.address.path.endsWith('/view');
+  if (!isPage || !links.route.below(TRASH_PATH)?.controller.topic?.isTrash || !links.offers(page)) return undefined;
+  const count = await resource.collection.count({ ...resource.selection(c), keys: [key], trashed: 'only' }, c);
+  return count > 0 ? `${links.base}/${TRASH_PATH}/id/${formatKey(key)}/view` : undefined;
+}
+
+function duplicateControllers(resource: Resource): [string, Controller][] {
+  const create = duplicating(resource);
+  return create ? [[DUPLICATE_PATH, duplicateController(resource, create, (c) => linksOf(c, resource, c.returnTo))]] : [];
+}
+
+/** The trash is for those who may see the list, may delete, and may do something with what is there. */
+function trashControllers(collection: Collection, options: CrudOptions): [string, Controller][] {
+  const own = trashOptions(collection, options);
+  if (!own) return [];
+  const required = [optionsOf(options.list).require, optionsOf(options.delete).require];
+  const mayAct = (c: Context): boolean => TRASH_ACTIONS.some((name) => collection.actions[name]?.allowed(c));
+  const require = standingFor((c: Context) => required.every((each) => meets(each, c)) && mayAct(c), ...required);
+  return [[TRASH_PATH, controllerOf(new Resource(collection, { ...own, require }, true, true))]];
+}
+
 async function loadRecord(c: Context, resource: Resource, depth: number): Promise<void> {
   const { collection } = resource;
   const key = collection.parseKey(c.routing.address.segments?.[depth] ?? '');
-  const record = (key === undefined ? undefined : await collection.get(key, resource.selection(c), c)) ?? c.notFound();
+  if (key === undefined) return c.notFound();
+  const record = await collection.get(key, resource.selection(c), c);
+  if (!record) return c.redirect((await pageInTrash(c, resource, key)) ?? c.notFound());
   c.routing.records.push({ collection, record, by: resource });
   const label = record.label || c.locale.collectionLabel(collection, 'singular');
   c.pushViewport(ViewPort, {
@@ -104,6 +141,7 @@ function recordController(resource: Resource): Controller {
       ['view', screen(options.view, view)],
       ['file/:field', controller({ index: file, methods: ['GET'] })],
       ...actionControllers(resource, true),
+      ...duplicateControllers(resource),
       ...Object.entries(options.children ?? {}),
     ]),
   });
@@ -113,7 +151,12 @@ function recordController(resource: Resource): Controller {
 function build(collection: Collection, options: CrudOptions, writable: boolean): Controller {
   if (!collection?.definition)
     throw new Error(`crud takes a collection of the model, such as model.Book, not ${String(collection)}.`);
-  const resource = new Resource(collection, options, writable);
+  const resource = new Resource(collection, withoutMark(collection, options), writable);
+  return controllerOf(resource, writable ? trashControllers(collection, options) : []);
+}
+
+function controllerOf(resource: Resource, others: [string, Controller][] = []): Controller {
+  const { collection, options } = resource;
   const listRequirement: Requirement | undefined = optionsOf(options.list).require;
   // The export shows what the list does, so by default it goes where the list goes.
   const own: ControllerOptions = {
@@ -140,6 +183,7 @@ function build(collection: Collection, options: CrudOptions, writable: boolean):
       ...exportControllers(resource),
       ...reorderControllers(resource),
       ...actionControllers(resource, false),
+      ...others,
       ...(collection.hasKey ? [[RECORD_PATH, recordController(resource)] as [string, Controller]] : []),
     ]),
   };
@@ -152,9 +196,9 @@ function build(collection: Collection, options: CrudOptions, writable: boolean):
  * @example
  * const book = crud(model.Book, { list: { fields: ['title', 'author'] }, deleteAll: false });
  */
-export function crud<T, A extends string>(
-  collection: Collection<T, A> | Collection,
-  options: NoInfer<CrudOptions<T, A>> = {},
+export function crud<T, A extends string, S = unknown>(
+  collection: Collection<T, A, S> | Collection,
+  options: NoInfer<CrudOptions<T, A, S>> = {},
 ): Controller {
   return build(collection, options as CrudOptions, true);
 }

@@ -10,8 +10,9 @@ import { optionsOf } from '../resource/options.ts';
 import type { ActionScreen, Resource } from '../resource/resource.ts';
 import { encodeQueryPart, type QueryChanges, queryPairs, withQuery } from '../stack/window.ts';
 import type { ActionPrototype } from '../viewports/action-links.ts';
-import type { Opening } from '../viewports/link.ts';
+import { clickToken, type Opening } from '../viewports/link.ts';
 import type { BulkLink } from '../viewports/list/list-view.ts';
+import { takesClicks } from './one-click.ts';
 import { addedScreens, isAddedOpen } from './offered-screens.ts';
 
 /** Past this length, a page forgets where it was itself reached from, since servers refuse a URL of some kilobytes. */
@@ -73,6 +74,11 @@ export class ResourceLinks {
     return this.offers(`${RECORD_PATH}/view`) ? this.recordUris('view') : () => undefined;
   }
 
+  /** Whether `uri` is a page of the record, and so is gone once the record is. */
+  isPageOf(uri: string, record: ModelObject): boolean {
+    return `${uri.split('?')[0]}/`.startsWith(`${this.base}/id/${record.segment}/`);
+  }
+
   /** Edit first and delete last, with the app's own actions between. */
   memberActions(): Record<string, ActionPrototype<ModelObject>> {
     const rank = ({ action }: ActionScreen): number => ({ update: 0, delete: 2 })[action.name] ?? 1;
@@ -80,11 +86,12 @@ export class ResourceLinks {
     return Object.fromEntries(
       screens.map((screen) => {
         const { action, segment } = screen;
-        const uriOf = this.recordUris(encodeURIComponent(segment));
+        const uriOf = this.#linksFor(screen).recordUris(encodeURIComponent(segment));
         const prototype: ActionPrototype<ModelObject> = {
           label: action.label,
           style: action.destructive ? 'danger' : action.name === 'update' ? 'primary' : 'secondary',
           opens: this.#opening(screen),
+          method: takesClicks(screen) ? 'post' : undefined,
           uri: (record) => (action.allowed(this.#c, record) ? uriOf(record) : undefined),
         };
         return [action.name, prototype];
@@ -101,10 +108,11 @@ export class ResourceLinks {
       screens.map((screen) => {
         const { action, segment } = screen;
         const creates = action.name === 'create';
-        const query = queryPairs({ ...(creates && initial), return_to: this.#back });
+        const query = queryPairs({ ...(creates && initial), return_to: this.#linksFor(screen).#back });
         const uri = withQuery(`${this.base}/${encodeURIComponent(segment)}`, query);
         const opens = this.#opening(screen, creates ? createOpens : undefined);
-        return [action.name, { label: action.label, uri, opens, style: creates ? 'primary' : 'secondary' }];
+        const method = takesClicks(screen) ? 'post' : undefined;
+        return [action.name, { label: action.label, uri, opens, method, style: creates ? 'primary' : 'secondary' }];
       }),
     );
   }
@@ -134,9 +142,10 @@ export class ResourceLinks {
     const links = this.#screens('selection').map((screen) => {
       const { action, segment } = screen;
       return {
-        label: this.#c.t(action.name === 'deleteAll' ? 'list.bulk_delete' : action.label),
+        label: this.#c.t(action.label === 'action.deleteAll' ? 'list.bulk_delete' : action.label),
         uri: `${this.base}/${encodeURIComponent(segment)}`,
         destructive: action.destructive,
+        once: takesClicks(screen) ? clickToken() : undefined,
         opens: this.#opening(screen),
       };
     });
@@ -145,11 +154,17 @@ export class ResourceLinks {
 
   /** A screen that the app draws itself may count on being a page, so it is one unless the app says otherwise. */
   #opening(screen: ActionScreen, byDefault?: Opening): Opening | undefined {
+    if (takesClicks(screen)) return undefined;
     const { action, setting } = screen;
     const { opens, viewport, layout } = formOptions(this.resource, screen);
     if (opens || viewport || layout || typeof setting === 'function') return opens;
     const isSmall = !action.editsRecord && action.fields(this.#c).length <= FEW_FIELDS;
     return isSmall ? 'auto' : byDefault;
+  }
+
+  /** One click leads back to the very page of its button. */
+  #linksFor(screen: ActionScreen): ResourceLinks {
+    return takesClicks(screen) ? new ResourceLinks(this.#c, this.route, this.resource, wayBack(this.#c)) : this;
   }
 
   #screens(on: ActionScreen['on']): ActionScreen[] {

@@ -1,6 +1,7 @@
 import type { Context } from '../http/context.ts';
 import { optionsOf } from '../resource/options.ts';
 import type { Resource } from '../resource/resource.ts';
+import { TRASH_PATH } from '../resource/trash.ts';
 import { queryPairs, withQuery } from '../stack/window.ts';
 import type { ValueOptions } from '../viewports/field-view.ts';
 import { ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
@@ -58,6 +59,8 @@ export function pushList(c: Context, links: ResourceLinks): void {
     collectionActions?.export === undefined && actionFilter?.('export', undefined, c) !== false
       ? exportUri('export.xlsx')
       : undefined;
+  const hasTrash = links.route.below(TRASH_PATH)?.controller.topic?.isTrash && links.offers(TRASH_PATH);
+  const trashUri = hasTrash ? `${links.base}/${TRASH_PATH}` : undefined;
   const list = c.pushViewport(viewport, {
     ...listOptions(links),
     title: title ?? resource.title(c),
@@ -66,6 +69,7 @@ export function pushList(c: Context, links: ResourceLinks): void {
       export: { label: 'list.export', uri: () => exportUri('export.csv') },
       exportWorkbook: { label: 'list.export_workbook', uri: workbookUri },
       ...links.pluginActions(undefined, criteria),
+      ...(trashUri !== undefined && { [TRASH_PATH]: { label: 'trash.title', uri: trashUri } }),
       ...links.collectionActions(),
       ...collectionActions,
     },

@@ -6,6 +6,8 @@ import type { EditableOptions } from '../resource/row-options.ts';
 import { type ListOptions, ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { ObjectView } from '../viewports/object-view.ts';
 import { CrudOffer } from './crud-offer.ts';
+import { RECORD_PATH } from '../http/topic.ts';
+import { DUPLICATE_PATH, duplicating } from './duplicate.ts';
 import { ResourceLinks, wayBack } from './links.ts';
 import { listOptions } from './list-screen.ts';
 import { rowToolsOf } from './row-tools.ts';
@@ -56,8 +58,11 @@ function relatedList(
 export function pushView(c: Context, links: ResourceLinks, record: ModelObject): void {
   const { collection, options } = links.resource;
   const { viewport = ObjectView, related, ...own } = optionsOf(options.view);
-  const memberActions = { ...links.pluginActions(record), ...links.memberActions(), ...own.memberActions };
-  const view = c.pushViewport(viewport, { ...own, collection, record, memberActions });
+  const duplicate = duplicating(links.resource) &&
+    links.offers(`${RECORD_PATH}/${DUPLICATE_PATH}`) && { label: 'action.duplicate', uri: links.recordUris(DUPLICATE_PATH) };
+  const memberActions = { ...links.pluginActions(record), ...(duplicate && { duplicate }), ...links.memberActions(), ...own.memberActions };
+  const inTrash = links.resource.isTrash && { title: c.t('trash.record', { record: record.label }) };
+  const view = c.pushViewport(viewport, { ...own, ...inTrash, collection, record, memberActions });
   for (const each of relatedOf(c, links.route, links.resource)) {
     const { name } = each.field;
     const settings = (related && !Array.isArray(related) && (related as Record<string, ListOptions>)[name]) || {};

@@ -13,6 +13,8 @@ export class Drawing {
   skin: Skin | undefined;
   includes: Includes | undefined;
   redirectTo: string | undefined;
+  /** What is sent in place of that redirect. */
+  response: Response | undefined;
   readonly #c: Context;
 
   constructor(c: Context, skin: Skin | undefined) {
@@ -26,6 +28,7 @@ export class Drawing {
     this.window = this.#newWindow();
     this.includes = undefined;
     this.redirectTo = undefined;
+    this.response = undefined;
   }
 
   asset(name: string): string {

@@ -1,3 +1,5 @@
+import { fileResponse, onwardResponse } from './answers.ts';
+import { wantsDialog } from './dialogs.ts';
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from '@mikro-orm/core';
 import type { Context as HonoContext, HonoRequest } from 'hono';
@@ -250,6 +252,17 @@ export class RequestContext extends BaseContext implements Context {
 
   redirect(uri: string): void {
     this.drawing.redirectTo = uri;
+  }
+
+  sendTo(uri: string): void {
+    const url = URL.parse(uri);
+    this.redirect(url ? url.href : this.prefix + uri);
+    if (url && url.origin !== this.origin && !wantsDialog(this)) this.drawing.response = onwardResponse(url);
+  }
+
+  sendFile(file: File): void {
+    this.redirect(this.window.uri);
+    this.drawing.response = fileResponse(file);
   }
 
   flash(text: string, kind: FlashKind = 'success'): void {

@@ -26,7 +26,8 @@ function withCookies({ hono }: RequestContext, given: Response): Response {
 function toResponse(c: RequestContext, outcome: Outcome): Response {
   const { hono } = c;
   if (typeof outcome === 'string') return htmlResponse(c, outcome);
-  if (outcome) return withCookies(c, outcome);
+  const own = outcome ?? c.drawing.response;
+  if (own) return withCookies(c, own);
   const location = (c.redirectTo ?? c.window.uri).toWellFormed().replace(/[^\x21-\x7e]+/g, encodeURI);
   return hono.body(null, 303, { Location: location });
 }

@@ -23,7 +23,7 @@ export class SiteMap {
       const topic = route.controller.topic;
       append(this.#byController, route.controller, route);
       mistakes.push(...(topic?.mistakes(route) ?? []).map((mistake) => `${route.pattern || '/'}: ${mistake}`));
-      if (topic && !route.hasCaptures) append(this.#byCollection, topic.collection, route);
+      if (topic && !topic.isTrash && !route.hasCaptures) append(this.#byCollection, topic.collection, route);
     }
     if (mistakes.length > 0) throw new Error(`The app's controllers have mistakes:\n${mistakes.join('\n')}`);
     for (const routes of this.#byCollection.values()) routes.sort((a, b) => isNarrowed(a) - isNarrowed(b));

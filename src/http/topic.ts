@@ -10,6 +10,8 @@ export interface Topic {
   readonly collection: Collection;
   /** It has only some of the collection's records. */
   readonly isNarrowed: boolean;
+  /** Its records are those in the trash, so it is no home of the collection. */
+  readonly isTrash: boolean;
   readonly inNavigation: boolean;
   /** The app has given it a `base`. */
   readonly hasBase: boolean;

@@ -1,3 +1,4 @@
+import type { output, ZodObject } from 'zod';
 import type { Context } from '../http/context.ts';
 import type { AccessOptions, Children, Handler, Requirement } from '../http/controller.ts';
 import type { FieldPath, GivenCondition, Where } from '../model/query.ts';
@@ -109,15 +110,18 @@ export interface BrowseOptions<T = unknown> extends AccessOptions {
   readonly children?: Children;
 }
 
-export interface CrudOptions<T = unknown, A extends string = string> extends BrowseOptions<T> {
+/** What the action `N` asks for, where `S` has the input schemas by name. */
+type InputOf<S, N> = N extends keyof S ? ([S[N]] extends [ZodObject] ? output<S[N]> : unknown) : unknown;
+
+export interface CrudOptions<T = unknown, A extends string = string, S = unknown> extends BrowseOptions<T> {
   /** What `create` and `update` have in common. */
   readonly form?: FormScreen<T>;
   readonly create?: ScreenSetting<FormScreen<T>>;
   readonly update?: ScreenSetting<FormScreen<T>>;
   readonly delete?: ScreenSetting<FormScreen<T>>;
   readonly deleteAll?: ScreenSetting<FormScreen<T>>;
-  /** The screens of the collection's custom actions. */
-  readonly actions?: { readonly [N in A]?: ScreenSetting<FormScreen> };
+  /** The screens of the collection's custom actions, and of those in its trash. */
+  readonly actions?: { readonly [N in A | 'restore' | 'purge']?: ScreenSetting<FormScreen<InputOf<S, N>>> };
 }
 
 /** The options in a setting. One that was replaced or turned off has none. */

@@ -6,6 +6,7 @@ import type { Collection } from '../model/collection.ts';
 import { type Field, isToMany } from '../model/field.ts';
 import type { Selection } from '../model/query.ts';
 import type { Key, Values } from '../model/record.ts';
+import { isTrashAction } from '../model/trash.ts';
 import { findMistakes } from './mistakes.ts';
 import type { CrudOptions, FormScreen, ScreenSetting } from './options.ts';
 
@@ -61,12 +62,14 @@ export class Resource implements Topic {
   readonly collection: Collection;
   readonly options: CrudOptions;
   readonly actionScreens: readonly ActionScreen[];
+  readonly isTrash: boolean;
 
-  constructor(collection: Collection, options: CrudOptions, writable: boolean) {
+  constructor(collection: Collection, options: CrudOptions, writable: boolean, isTrash = false) {
+    this.isTrash = isTrash;
     this.collection = collection;
     this.options = inOwnOrder(options);
     const actions = writable ? Object.values(collection.actions) : [];
-    this.actionScreens = actions.flatMap((action) => (action ? screensOf(action, options) : []));
+    this.actionScreens = actions.flatMap((action) => (action && isTrashAction(collection, action.name) === isTrash ? screensOf(action, options) : []));
   }
 
   /** The relation to the parent record, in a child controller. */
@@ -99,6 +102,11 @@ export class Resource implements Topic {
 
   /** The records that this controller is about, in this request. */
   selection(c: Context): Selection {
+    const selection = this.#narrowing(c);
+    return this.isTrash ? { ...selection, trashed: 'only' } : selection;
+  }
+
+  #narrowing(c: Context): Selection {
     const { where } = this.options;
     const condition = typeof where === 'function' ? where(c) : where;
     const { via } = this;
@@ -120,7 +128,8 @@ export class Resource implements Topic {
   }
 
   mistakes(route: Route): string[] {
-    return findMistakes(this, route);
+    // A trash has the options of the controller above it, which reports them.
+    return this.isTrash ? [] : findMistakes(this, route);
   }
 
   #parentKey({ relation, name }: Field, c: Context): Key {

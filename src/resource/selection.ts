@@ -2,6 +2,7 @@ import type { Context } from '../http/context.ts';
 import { HttpError } from '../http/http-error.ts';
 import { Criteria } from '../listing/criteria.ts';
 import type { Selection } from '../model/query.ts';
+import type { Key } from '../model/record.ts';
 import { applyDeclared, toParams } from '../stack/events.ts';
 import { optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
@@ -15,6 +16,12 @@ export async function criteriaOf(c: Context, { collection, options }: Resource):
   return criteria;
 }
 
+export function tickedKeys({ collection }: Resource, segments: readonly string[]): Key[] {
+  const keys = [...new Set(segments)].map((segment) => collection.parseKey(segment));
+  if (keys.length > MAX_TICKED || !keys.every((key) => key !== undefined)) throw new HttpError(400);
+  return keys;
+}
+
 /** The ticked rows, else everything that the list's search and filters match. Undefined if none were ticked. */
 export async function selectionOf(c: Context, resource: Resource): Promise<Selection | undefined> {
   const selection = await (await criteriaOf(c, resource)).narrow(resource.selection(c));
@@ -22,10 +29,7 @@ export async function selectionOf(c: Context, resource: Resource): Promise<Selec
   const segments = query.getAll('key');
   const scope = query.get('scope') ?? (segments.length > 0 ? 'ticked' : 'matching');
   if (scope === 'matching') return selection;
-  const keys = segments.flatMap((segment) => {
-    const key = resource.collection.parseKey(segment);
-    return key === undefined ? [] : [key];
-  });
-  if (scope !== 'ticked' || keys.length !== segments.length || keys.length > MAX_TICKED) throw new HttpError(400);
+  if (scope !== 'ticked') throw new HttpError(400);
+  const keys = tickedKeys(resource, segments);
   return keys.length > 0 ? { ...selection, keys } : undefined;
 }

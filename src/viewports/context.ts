@@ -90,6 +90,10 @@ export interface ScreenContext extends ModelContext {
   fileUri(collection: Collection, record: Pick<Reference, 'segment'>, field: string): string | undefined;
   /** Answers 303 in place of the page. */
   redirect(uri: string): void;
+  /** @internal The same for a path from the app's root, or an address on another site. */
+  sendTo(uri: string): void;
+  /** @internal Answers with a download in place of the page. */
+  sendFile(file: File): void;
   /** Leaves a message for the next page. */
   flash(text: string, kind?: FlashKind): void;
   /** `text` with a signature that is good only for this `purpose`. The text is not encrypted. */

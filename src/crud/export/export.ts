@@ -5,7 +5,7 @@ import { isAbandonment } from '../../model/context.ts';
 import type { Query } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { exportValue } from '../../model/types/values.ts';
-import { contentDisposition } from '../../resource/attachment.ts';
+import { contentDisposition } from '../../http/attachment.ts';
 import { exportedPaths } from '../../resource/fields.ts';
 import { optionsOf } from '../../resource/options.ts';
 import type { Resource } from '../../resource/resource.ts';

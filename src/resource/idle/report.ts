@@ -15,7 +15,7 @@ export function idleOptions(runtime: Runtime): IdleOption[] {
   const findings = new Findings();
   const collections = new Set(Object.values(runtime.options.model ?? {}));
   for (const route of runtime.root.all) {
-    const resource = resourceAt(route);
+    const resource = route.controller.topic?.isTrash ? undefined : resourceAt(route);
     if (!resource) continue;
     collections.add(resource.collection);
     checkScreens(findings, resource, route.pattern || '/');

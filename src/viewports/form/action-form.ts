@@ -14,7 +14,10 @@ import type { Key, Values } from '../../model/record.ts';
 import { undoLimitOf } from '../../model/write/feed/undoing.ts';
 import { EventError, type EventValue, readEvent, type ViewPortEvents, writeEvent } from '../../stack/events.ts';
 import { Screen } from '../screen.ts';
+import { readCopy } from '../../input/copy.ts';
 import { FieldBlock } from './block.ts';
+import { copyInto } from './copy.ts';
+import { conclude } from './outcome.ts';
 import { releaseFiles } from './file-input.ts';
 import type { ActionFormOptions } from './options.ts';
 import { entriesUnder, sealOutline } from './outline.ts';
@@ -34,12 +37,6 @@ type FormToken = readonly [nonce: string, language: string, timeZone: string, co
 const PRESSED = z.string();
 const GROUP = z.custom<Sent>();
 const INITIAL = z.map(z.string(), z.array(z.string()).max(100));
-const DONE: ReadonlyMap<string, string> = new Map([
-  ['create', 'form.created'],
-  ['update', 'form.saved'],
-  ['delete', 'form.deleted'],
-  ['deleteAll', 'form.deleted'],
-]);
 
 /**
  * The form of an action. It sends the action only what the person changed.
@@ -182,6 +179,7 @@ export class ActionForm extends Screen {
 
   override async load(): Promise<void> {
     await this.#open();
+    if (!this.#sent) await this.#copy();
   }
 
   get #selection(): Selection | undefined {
@@ -206,6 +204,16 @@ export class ActionForm extends Screen {
     );
     scope.steps = this.block.steps;
     return this.block;
+  }
+
+  async #copy(): Promise<void> {
+    const { context, options } = this;
+    if (!options.original) return;
+    // With a plan of its own, since the form's would offer the original's related records as its own.
+    const plan = planForm(this.action, options, { stored: false, preset: options.preset }, context);
+    const copy = await readCopy(plan, options.original, context, context.limits.childRows);
+    if (!copy) throw new NotFoundError(context.t('form.gone'));
+    await copyInto(await this.#open(), copy);
   }
 
   async #count(): Promise<void> {
@@ -283,8 +291,7 @@ export class ActionForm extends Screen {
       const result = await (this.#sent ? saveOnce(await digestOf(this.window.uri, this.#sent.values), run) : run());
       this.result = result;
       await releaseFiles(block);
-      context.flash(result.message ?? this.#doneMessage(result), 'success');
-      context.redirect(uriOf(result));
+      conclude(context, action, result, uriOf(result), options.selection && (result.count ?? this.count));
     } catch (error) {
       if (!(error instanceof ValidationError || error instanceof ConflictError)) throw error;
       this.#refuse(error, block, reader);
@@ -325,14 +332,6 @@ export class ActionForm extends Screen {
   #finish(uri: string): void {
     this.#finished = true;
     this.context.redirect(uri);
-  }
-
-  #doneMessage({ count = this.count }: ActionResult): string {
-    const { action, context } = this;
-    const message = DONE.get(action.name) ?? 'form.done';
-    const name = context.locale.collectionLabel(action.collection, 'singular');
-    const params = { name, count, action: context.t(action.label) };
-    return context.t(this.options.selection ? `${message}_many` : message, params);
   }
 
   #refuse(error: ValidationError | ConflictError, block: FieldBlock, reader: InputReader<FormPlace>): void {

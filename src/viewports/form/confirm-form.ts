@@ -20,11 +20,13 @@ export class ConfirmForm extends ActionForm {
   undoable = false;
 
   get deletes(): boolean {
-    return this.action.name === 'delete' || this.action.name === 'deleteAll';
+    return this.action.deletes !== undefined;
   }
 
   override get okLabel(): string {
-    return this.deletes ? this.context.t(this.options.okLabel ?? 'form.delete') : super.okLabel;
+    const { deletes, label } = this.action;
+    if (label !== 'action.delete' && label !== 'action.deleteAll') return super.okLabel;
+    return this.context.t(this.options.okLabel ?? (deletes === 'softly' ? 'form.trash' : 'form.delete'));
   }
 
   get question(): string {
@@ -32,8 +34,8 @@ export class ConfirmForm extends ActionForm {
     const params = { count, label: this.options.record?.label, action: context.t(action.label) };
     if (count === 0) return context.t(this.leftOut > 0 ? 'form.selected' : 'form.none_selected', params);
     if (this.blockers.length > 0) return context.t(count === undefined ? 'form.blocked' : 'form.blocked_many', params);
-    const deleting = this.undoable ? 'form.confirm_undoable_delete' : 'form.confirm_delete';
-    if (this.deletes) return context.t(count === undefined ? deleting : `${deleting}_many`, params);
+    const deleting = this.#deleteQuestion;
+    if (deleting) return context.t(count === undefined ? deleting : `${deleting}_many`, params);
     if (count !== undefined) return context.t('form.selected', params);
     return context.t(params.label === undefined ? 'form.confirm' : 'form.confirm_record', params);
   }
@@ -41,13 +43,22 @@ export class ConfirmForm extends ActionForm {
   override async load(): Promise<void> {
     await super.load();
     const { selected } = this;
-    if (!this.deletes || !selected || this.count === 0) return;
+    if (this.action.deletes !== 'finally' || !selected || this.count === 0) return;
     const reached = await this.action.collection.previewDelete(selected, this.context);
     const effects = reached.map((each) => this.#describe(each));
     const rows = reached.reduce((sum, { count }) => sum + count, this.count ?? 1);
     this.undoable = await canUndoDelete(this.action, rows, this.context);
     this.effects = effects.filter(({ effect }) => effect !== 'block');
     this.blockers = effects.filter(({ effect }) => effect === 'block');
+  }
+
+  /** Of the app's own delete, it claims no more than the app has said. */
+  get #deleteQuestion(): string | undefined {
+    const { deletes, label } = this.action;
+    if (deletes === 'softly') return 'form.confirm_trash';
+    if (deletes === 'own' && label !== 'action.delete' && label !== 'action.deleteAll') return undefined;
+    const isFinal = deletes === 'own' ? this.isFinal : !this.undoable;
+    return deletes && (isFinal ? 'form.confirm_delete' : 'form.confirm_undoable_delete');
   }
 
   #describe({ effect, collection, field, count, examples, unseen, forbidden }: DeleteEffect): Effect {

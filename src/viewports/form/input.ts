@@ -10,6 +10,7 @@ import { ViewPort, type ViewPortOptions } from '../../stack/viewport.ts';
 import { FieldView } from '../field-view.ts';
 import { layoutsOfType } from '../type-layouts.ts';
 import type { Dependence } from './dependence.ts';
+import type { FieldBlock } from './block.ts';
 import { nativeControl } from './native-controls.ts';
 import type { InputOptions } from './options.ts';
 import { isRepeatable, Repetition } from './repetition.ts';
@@ -210,6 +211,16 @@ export class Input extends ViewPort {
   /** @internal Takes back some of `chosen`. */
   drop(_unfit: readonly string[]): void {
     this.#sent = '';
+  }
+
+  /** @internal The same with a stored value. */
+  startWith(value: unknown): void {
+    this.#sent = asSent(this.format(value));
+  }
+
+  /** @internal Adds the block for a new record behind it, if it has such blocks. `segment` is that of a link's target. */
+  startBlock(_segment: string): FieldBlock | undefined {
+    return undefined;
   }
 
   /** @internal Its field's value, as `DraftField.read` gives it. */

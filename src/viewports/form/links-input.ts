@@ -150,6 +150,11 @@ export class LinksInput extends Input {
   }
 
   /** @internal */
+  override startBlock(segment: string): FieldBlock | undefined {
+    return this.#addBlock(segment);
+  }
+
+  /** @internal */
   override async gather(): Promise<RelatedChanges<FormPlace> | undefined> {
     if (this.typed !== '') {
       const found = await this.#related.named(this.typed);

@@ -39,6 +39,12 @@ export class NestedInput extends Input {
   }
 
   /** @internal */
+  override startBlock(): FieldBlock {
+    this.block ??= this.#addBlock();
+    return this.block;
+  }
+
+  /** @internal */
   override gather(): RelatedChanges<FormPlace> | undefined {
     const { block } = this;
     if (!block?.changed) return undefined;

@@ -1,3 +1,4 @@
+import type { Original } from '../../input/copy.ts';
 import type { InputRules } from '../../input/input-rules.ts';
 import type { Action, ActionResult } from '../../model/action.ts';
 import type { PropertyAt, Related } from '../../model/domain.ts';
@@ -68,6 +69,8 @@ export interface ActionFormOptions<T = unknown> extends ScreenOptions, FormOptio
   readonly within?: Selection | undefined;
   /** Values from the server. Their fields are not in the form. */
   readonly preset?: Preset<T> | undefined;
+  /** @internal A record that the new one starts as a copy of. */
+  readonly original?: Original | undefined;
   /** Where Cancel leads. */
   readonly closeUri: string;
   /** Where Save leads. By default, to `closeUri`. */

@@ -130,6 +130,11 @@ export class RowsInput extends Input {
   }
 
   /** @internal */
+  override startBlock(): FieldBlock {
+    return this.#addBlankRow(true);
+  }
+
+  /** @internal */
   override gather(): RelatedChanges<FormPlace> | undefined | Promise<RelatedChanges<FormPlace> | undefined> {
     if (!this.changed) return undefined;
     const changes = new RelatedChanges<FormPlace>();

@@ -40,6 +40,8 @@ export interface BulkLink {
   readonly label: string;
   readonly uri: string;
   readonly destructive?: boolean | undefined;
+  /** @internal With this it sends them in a POST: see `clickToken`. */
+  readonly once?: string | undefined;
 }
 
 export interface ListViewOptions<T = unknown> extends ListOptions<T>, Omit<CollectionViewOptions<T>, 'limit'> {
