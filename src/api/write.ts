@@ -88,7 +88,12 @@ function answer(offer: Offer, { action, on }: ActionScreen, result: ActionResult
   if (file) return fileResponse(file);
   if (action.editsRecord && key !== undefined) return savedRecord(offer, key, on === 'collection');
   if (offer.c.req.method === 'DELETE') return new Response(null, { status: 204 });
-  return jsonResponse({ key: key === undefined ? undefined : formatKey(key), count, message, href: goTo && hrefOf(offer, goTo) });
+  return jsonResponse({
+    key: key === undefined ? undefined : formatKey(key),
+    count,
+    message,
+    href: goTo && hrefOf(offer, goTo),
+  });
 }
 
 /** Runs an action as its form would: with the same fields, presets, conditions and bounds. */

@@ -8,21 +8,30 @@ import type { ActionScreen } from '../resource/resource.ts';
 import { selectionOf } from '../resource/selection.ts';
 import { ActionForm, type ActionFormOptions, ConfirmForm } from '../viewports/form/index.ts';
 import { nounParams } from '../viewports/noun.ts';
-import { clickOf, runClick } from './one-click.ts';
 import type { ResourceLinks } from './links.ts';
+import { clickOf, runClick } from './one-click.ts';
 import { oneFieldOptions } from './row-tools.ts';
 
 function titleOf(c: Context, { action, on }: ActionScreen, record: ModelObject | undefined): string {
   const { collection } = action;
   const name = c.locale.collectionLabel(collection, on === 'selection' ? 'plural' : 'singular');
   const params = { ...nounParams(name), action: c.t(action.label), record: record?.label || name };
-  if (action.name === 'create' || action.name === 'update' || (action.deletes && /^action\.delete/.test(action.label))) {
+  if (
+    action.name === 'create' ||
+    action.name === 'update' ||
+    (action.deletes && /^action\.delete/.test(action.label))
+  ) {
     return c.t(`title.${action.name}`, params);
   }
   return on === 'record' ? c.t('title.record_action', params) : params.action;
 }
 
-export async function pushAction(c: Context, links: ResourceLinks, screen: ActionScreen, more?: Partial<ActionFormOptions>): Promise<void> {
+export async function pushAction(
+  c: Context,
+  links: ResourceLinks,
+  screen: ActionScreen,
+  more?: Partial<ActionFormOptions>,
+): Promise<void> {
   const click = await clickOf(c, screen);
   if (click) return runClick(c, links, screen, click);
   const { resource } = links;

@@ -1,9 +1,3 @@
-import { formatKey } from '../model/key.ts';
-import type { Key } from '../model/record.ts';
-import { TRASH_ACTIONS } from '../model/trash.ts';
-import { TRASH_PATH, trashOptions, withoutMark } from '../resource/trash.ts';
-import { DUPLICATE_PATH, duplicateController, duplicating } from './duplicate.ts';
-import { clickOf } from './one-click.ts';
 import { standingFor } from '../http/admission.ts';
 import type { Context } from '../http/context.ts';
 import {
@@ -16,15 +10,21 @@ import {
 } from '../http/controller.ts';
 import { RECORD_PATH } from '../http/topic.ts';
 import type { Collection } from '../model/collection.ts';
+import { formatKey } from '../model/key.ts';
+import type { Key } from '../model/record.ts';
+import { TRASH_ACTIONS } from '../model/trash.ts';
 import { download } from '../resource/download.ts';
 import { type BrowseOptions, type CrudOptions, optionsOf, type ScreenSetting } from '../resource/options.ts';
 import { type ActionScreen, Resource, resourceAt } from '../resource/resource.ts';
+import { TRASH_PATH, trashOptions, withoutMark } from '../resource/trash.ts';
 import { ViewPort } from '../stack/viewport.ts';
 import { withQuery } from '../stack/window.ts';
 import { pushAction } from './action-screen.ts';
+import { DUPLICATE_PATH, duplicateController, duplicating } from './duplicate.ts';
 import { exportList } from './export/export.ts';
 import { ResourceLinks, showsFile, wayBack } from './links.ts';
 import { pushList } from './list-screen.ts';
+import { clickOf } from './one-click.ts';
 import { reorderControllers } from './reorder.ts';
 import { pushView } from './view-screen.ts';
 
@@ -93,7 +93,8 @@ function childrenOf(
 async function pageInTrash(c: Context, resource: Resource, key: Key): Promise<string | undefined> {
   const links = linksOf(c, resource, undefined);
   const page = `${TRASH_PATH}/${RECORD_PATH}/view`;
-  const isPage = c.routing.route === links.route.below(`${RECORD_PATH}/view`) && c.routing.address.path.endsWith('/view');
+  const isPage =
+    c.routing.route === links.route.below(`${RECORD_PATH}/view`) && c.routing.address.path.endsWith('/view');
   if (!isPage || !links.route.below(TRASH_PATH)?.controller.topic?.isTrash || !links.offers(page)) return undefined;
   const count = await resource.collection.count({ ...resource.selection(c), keys: [key], trashed: 'only' }, c);
   return count > 0 ? `${links.base}/${TRASH_PATH}/id/${formatKey(key)}/view` : undefined;
@@ -101,7 +102,9 @@ async function pageInTrash(c: Context, resource: Resource, key: Key): Promise<st
 
 function duplicateControllers(resource: Resource): [string, Controller][] {
   const create = duplicating(resource);
-  return create ? [[DUPLICATE_PATH, duplicateController(resource, create, (c) => linksOf(c, resource, c.returnTo))]] : [];
+  return create
+    ? [[DUPLICATE_PATH, duplicateController(resource, create, (c) => linksOf(c, resource, c.returnTo))]]
+    : [];
 }
 
 /** The trash is for those who may see the list, may delete, and may do something with what is there. */

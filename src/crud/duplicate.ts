@@ -15,7 +15,12 @@ export const DUPLICATE_PATH = 'duplicate';
 /** The screen `create`, if the controller's records can be copied into it. The app's own name wins. */
 export function duplicating({ actionScreens, options, collection }: Resource): ActionScreen | undefined {
   const isOwn = (segment: string): boolean => segment === DUPLICATE_PATH || segment.startsWith(':');
-  if (collection.actions[DUPLICATE_PATH] || Object.keys(options.children ?? {}).map(firstSegment).some(isOwn)) {
+  if (
+    collection.actions[DUPLICATE_PATH] ||
+    Object.keys(options.children ?? {})
+      .map(firstSegment)
+      .some(isOwn)
+  ) {
     return undefined;
   }
   if (options.view === false || typeof options.view === 'function') return undefined;
@@ -41,7 +46,10 @@ export function duplicateController(
 ): Controller {
   const required = [optionsOf(resource.options.view).require, optionsOf(screen.setting).require];
   return controller({
-    require: standingFor((c: Context) => required.every((each) => meets(each, c)) && screen.action.allowed(c), ...required),
+    require: standingFor(
+      (c: Context) => required.every((each) => meets(each, c)) && screen.action.allowed(c),
+      ...required,
+    ),
     index(c) {
       const links = linksOf(c);
       const original = originalOf(c, links, c.recordOf(resource.collection));

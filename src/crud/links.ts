@@ -12,8 +12,8 @@ import { encodeQueryPart, type QueryChanges, queryPairs, withQuery } from '../st
 import type { ActionPrototype } from '../viewports/action-links.ts';
 import { clickToken, type Opening } from '../viewports/link.ts';
 import type { BulkLink } from '../viewports/list/list-view.ts';
-import { takesClicks } from './one-click.ts';
 import { addedScreens, isAddedOpen } from './offered-screens.ts';
+import { takesClicks } from './one-click.ts';
 
 /** Past this length, a page forgets where it was itself reached from, since servers refuse a URL of some kilobytes. */
 const MAX_RETURN_LENGTH = 500;

@@ -22,7 +22,9 @@ export async function clickOf(c: Context, screen: ActionScreen): Promise<URLSear
   const isForm = c.req.header('content-type')?.startsWith('application/x-www-form-urlencoded');
   if (!takesClicks(screen) || c.req.method !== 'POST' || !isForm || c.isIncluded) return undefined;
   const sent = await c.formData();
-  return sent.has('once') ? new URLSearchParams([...sent].map(([name, value]): [string, string] => [name, String(value)])) : undefined;
+  return sent.has('once')
+    ? new URLSearchParams([...sent].map(([name, value]): [string, string] => [name, String(value)]))
+    : undefined;
 }
 
 function reasonsOf(error: unknown): string[] {

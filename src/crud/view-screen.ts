@@ -1,4 +1,5 @@
 import type { Context } from '../http/context.ts';
+import { RECORD_PATH } from '../http/topic.ts';
 import type { ModelObject } from '../model/record.ts';
 import { optionsOf } from '../resource/options.ts';
 import { type Related, relatedOf } from '../resource/related.ts';
@@ -6,7 +7,6 @@ import type { EditableOptions } from '../resource/row-options.ts';
 import { type ListOptions, ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { ObjectView } from '../viewports/object-view.ts';
 import { CrudOffer } from './crud-offer.ts';
-import { RECORD_PATH } from '../http/topic.ts';
 import { DUPLICATE_PATH, duplicating } from './duplicate.ts';
 import { ResourceLinks, wayBack } from './links.ts';
 import { listOptions } from './list-screen.ts';
@@ -59,8 +59,16 @@ export function pushView(c: Context, links: ResourceLinks, record: ModelObject):
   const { collection, options } = links.resource;
   const { viewport = ObjectView, related, ...own } = optionsOf(options.view);
   const duplicate = duplicating(links.resource) &&
-    links.offers(`${RECORD_PATH}/${DUPLICATE_PATH}`) && { label: 'action.duplicate', uri: links.recordUris(DUPLICATE_PATH) };
-  const memberActions = { ...links.pluginActions(record), ...(duplicate && { duplicate }), ...links.memberActions(), ...own.memberActions };
+    links.offers(`${RECORD_PATH}/${DUPLICATE_PATH}`) && {
+      label: 'action.duplicate',
+      uri: links.recordUris(DUPLICATE_PATH),
+    };
+  const memberActions = {
+    ...links.pluginActions(record),
+    ...(duplicate && { duplicate }),
+    ...links.memberActions(),
+    ...own.memberActions,
+  };
   const inTrash = links.resource.isTrash && { title: c.t('trash.record', { record: record.label }) };
   const view = c.pushViewport(viewport, { ...own, ...inTrash, collection, record, memberActions });
   for (const each of relatedOf(c, links.route, links.resource)) {

@@ -1,5 +1,3 @@
-import { fileResponse, onwardResponse } from './answers.ts';
-import { wantsDialog } from './dialogs.ts';
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from '@mikro-orm/core';
 import type { Context as HonoContext, HonoRequest } from 'hono';
@@ -15,9 +13,11 @@ import { type QueryChanges, type Window, withQuery } from '../stack/window.ts';
 import type { Flash, FlashKind, Limits, NavigationItem, Preference, VisitorFiles } from '../viewports/context.ts';
 import { localUri } from '../viewports/safe-uri.ts';
 import { type Address, CALLER, clientAddress, publicOrigin } from './address.ts';
+import { fileResponse, onwardResponse } from './answers.ts';
 import type { Context, CookieOptions } from './context.ts';
 import type { Controller } from './controller.ts';
 import { Cookies } from './cookies.ts';
+import { wantsDialog } from './dialogs.ts';
 import { Drawing } from './drawing.ts';
 import { FlashCookie } from './flash.ts';
 import { readForm } from './form-body.ts';

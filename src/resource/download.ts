@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
+import { contentDisposition } from '../http/attachment.ts';
 import type { Context } from '../http/context.ts';
 import { sniffImageType } from '../model/types/image.ts';
-import { contentDisposition } from '../http/attachment.ts';
 import type { Resource } from './resource.ts';
 
 /** The content of a file field. Only bytes that are a raster image are shown; the rest can only be saved. */

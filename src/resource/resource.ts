@@ -69,7 +69,9 @@ export class Resource implements Topic {
     this.collection = collection;
     this.options = inOwnOrder(options);
     const actions = writable ? Object.values(collection.actions) : [];
-    this.actionScreens = actions.flatMap((action) => (action && isTrashAction(collection, action.name) === isTrash ? screensOf(action, options) : []));
+    this.actionScreens = actions.flatMap((action) =>
+      action && isTrashAction(collection, action.name) === isTrash ? screensOf(action, options) : [],
+    );
   }
 
   /** The relation to the parent record, in a child controller. */

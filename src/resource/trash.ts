@@ -1,5 +1,5 @@
-import { TRASH_ACTIONS, trashField } from '../model/trash.ts';
 import type { Collection } from '../model/collection.ts';
+import { TRASH_ACTIONS, trashField } from '../model/trash.ts';
 import { type CrudOptions, optionsOf, type ScreenSetting } from './options.ts';
 
 export const TRASH_PATH = 'trash';
@@ -41,7 +41,9 @@ export function trashOptions(collection: Collection, options: CrudOptions): Crud
       fields: fields && [...new Set([...fields, ...dated])],
       ...(dated.length > 0 && { sort: [`-${mark.name}`] }),
     },
-    view: isBuiltIn(options.view) && !view.viewport && !view.layout && { ...view, related: false, memberActions: undefined },
+    view: isBuiltIn(options.view) &&
+      !view.viewport &&
+      !view.layout && { ...view, related: false, memberActions: undefined },
     export: false,
     ...(options.actions && { actions: options.actions }),
   };

@@ -15,8 +15,8 @@ async function open(options, screens = {}) {
   const model = await desk.modelWith(options);
   const children = { ticket: crud(model.Ticket, screens), agent: crud(model.Agent) };
   const { app, client } = await site(children, { model, user: userOf, plugins: [jsonApi()] });
-  const valueOf = async (key, name) => (await model.Ticket.get(key, { fields: [name] })).values[name];
-  return { app, model, client, valueOf, clerk: testClient(app, { headers: { 'x-role': 'clerk' } }) };
+  const stored = async (key, name) => (await model.Ticket.get(key, { fields: [name] })).values[name];
+  return { app, model, client, stored, clerk: testClient(app, { headers: { 'x-role': 'clerk' } }) };
 }
 
 const assign = action({
@@ -32,12 +32,12 @@ const assign = action({
 
 test('an action asks for a record with a picker, and takes only one that the caller may choose', async () => {
   const Agent = { access: { scope: (c) => isAdmin(c) || { team: 'a' } } };
-  const { model, client, clerk, valueOf } = await open({ Agent, Ticket: { actions: { assign } } });
+  const { model, client, clerk, stored } = await open({ Agent, Ticket: { actions: { assign } } });
   const form = await clerk.get('/ticket/id/102/assign');
   assert.deepEqual(form.texts('select option'), ['Choose…', 'Ada']);
   assert.match((await form.submit('Assign')).errors[0], /^Agent: Choose/);
   assert.deepEqual((await form.submit('Assign', { Agent: 'Ada', Tags: ['idea'] })).flashes, ['Ada has it.']);
-  assert.deepEqual([(await valueOf(102, 'agent')).label, await valueOf(102, 'tags')], ['Ada', 1]);
+  assert.deepEqual([(await stored(102, 'agent')).label, await stored(102, 'tags')], ['Ada', 1]);
 
   for (const agent of [102, 103, 999, { name: 'Di' }, [], null]) {
     const answer = await postJson(clerk, '/api/ticket/id/101/assign', { agent });
@@ -45,7 +45,7 @@ test('an action asks for a record with a picker, and takes only one that the cal
   }
   assert.equal((await postJson(client, '/api/ticket/id/101/assign', { agent: 102, tags: [101] })).status, 200);
   await model.Ticket.actions.assign.run({ agent: 102, tags: [101] }, { selection: {} });
-  assert.deepEqual([(await valueOf(102, 'agent')).label, await valueOf(102, 'tags')], ['Bo', 2]);
+  assert.deepEqual([(await stored(102, 'agent')).label, await stored(102, 'tags')], ['Bo', 2]);
   const { paths } = await (await client.fetch('/api/openapi.json')).json();
   const { schema } = paths['/ticket/id/{key}/assign'].post.requestBody.content['application/json'];
   assert.ok(schema.required.includes('agent') && schema.properties.agent.anyOf);
@@ -72,10 +72,10 @@ const poke = action({
 });
 
 test('one click runs an action once, and leads back with a message', async () => {
-  const { app, model, client, valueOf } = await open({ Ticket: { actions: { poke } } });
+  const { app, model, client, stored } = await open({ Ticket: { actions: { poke } } });
   const list = await client.get('/ticket?q=print');
   const [after] = await Promise.all([list.row('Printer').submit('Poke'), list.row('Printer').submit('Poke')]);
-  assert.deepEqual([after.uri, await valueOf(101, 'pokes')], ['/ticket?q=print', 1]);
+  assert.deepEqual([after.uri, await stored(101, 'pokes')], ['/ticket?q=print', 1]);
   const page = await (await client.get('/ticket/id/101/view')).submit('Poke');
   assert.deepEqual([page.uri, page.flashes, page.fields.Pokes], ['/ticket/id/101/view', ['Poke: done.'], '2']);
   const refused = await page.submit('Poke');
@@ -88,12 +88,12 @@ test('one click runs an action once, and leads back with a message', async () =>
   const headers = { origin: 'http://elsewhere.test' };
   const body = new URLSearchParams({ once: 'a' });
   assert.equal((await app.request('/ticket/id/101/poke', { method: 'POST', headers, body })).status, 403);
-  assert.equal(await valueOf(101, 'pokes'), 0);
+  assert.equal(await stored(101, 'pokes'), 0);
   assert.throws(() => action({ oneClick: true, input: z.object({}), apply() {} }), /cannot be "oneClick"/);
 });
 
 test('one click reaches the ticked rows, and asks before it reaches all that match', async () => {
-  const { client, valueOf } = await open({ Ticket: { actions: { poke } } });
+  const { client, stored } = await open({ Ticket: { actions: { poke } } });
   assert.match((await client.get('/ticket')).body, /formmethod="post" name="once"/);
   const send = (query) => client.post('/ticket/poke', new URLSearchParams(`${query}&return_to=/ticket?q=r`));
   const done = await send('once=1&scope=ticked&key=101&key=102');
@@ -105,7 +105,7 @@ test('one click reaches the ticked rows, and asks before it reaches all that mat
   assert.match((await send('once=2&scope=ticked')).flashes[0], /No rows were ticked/);
   assert.match((await send('once=3&scope=matching')).text, /This applies to 1 record/);
   assert.equal((await send('once=4&scope=ticked&key=x')).status, 400);
-  assert.equal(await valueOf(101, 'pokes'), 1);
+  assert.equal(await stored(101, 'pokes'), 1);
 });
 
 test('an action sends the person to a record or a URI, or answers with a file', async () => {
@@ -118,7 +118,7 @@ test('an action sends the person to a record or a URI, or answers with a file', 
       apply: (ticket) => new File([ticket.title], `Nº ${++ticket.pokes}.txt`, { type: 'text/plain' }),
     }),
   };
-  const { client, valueOf } = await open({ Ticket: { actions } });
+  const { client, stored } = await open({ Ticket: { actions } });
   const owner = await (await client.get('/ticket/id/102/view')).submit('Owner');
   assert.deepEqual([owner.uri, owner.flashes], ['/agent/id/102/view', ['Here.']]);
   assert.equal((await (await client.get('/ticket/agents')).submit('Agents')).uri, '/agent?q=bo');
@@ -129,7 +129,7 @@ test('an action sends the person to a record or a URI, or answers with a file', 
   assert.match(file.headers.get('content-disposition'), /^attachment;.*N%C2%BA%201\.txt$/);
   const many = await (await client.get('/ticket/print?scope=matching')).submit('Print');
   assert.match(many.errors[0], /one record at a time/);
-  assert.equal(await valueOf(101, 'pokes'), 1);
+  assert.equal(await stored(101, 'pokes'), 1);
 
   assert.equal(await (await postJson(client, '/api/ticket/id/102/print')).text(), 'Screen');
   assert.equal((await (await postJson(client, '/api/ticket/id/102/owner')).json()).href, '/api/agent/id/102');

@@ -64,7 +64,16 @@ export async function openDesk() {
       { id: 102, name: 'idea' },
     ]);
     await em.insertMany(Ticket, [
-      { id: 101, title: 'Printer', code: 'P1', secret: 'hush', urgent: true, pokes: 0, scan: Buffer.from('x'), agent: 101 },
+      {
+        id: 101,
+        title: 'Printer',
+        code: 'P1',
+        secret: 'hush',
+        urgent: true,
+        pokes: 0,
+        scan: Buffer.from('x'),
+        agent: 101,
+      },
       { id: 102, title: 'Screen', code: 'S1', secret: null, urgent: false, pokes: 0, scan: null, agent: 102 },
     ]);
     await em.getConnection().execute('insert into ticket_tags (ticket_id, tag_id) values (101, 101), (101, 102)');

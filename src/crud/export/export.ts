@@ -1,3 +1,4 @@
+import { contentDisposition } from '../../http/attachment.ts';
 import type { Context } from '../../http/context.ts';
 import { pathLabel, visibleSort } from '../../listing/shown-fields.ts';
 import { everyBatch } from '../../model/batches.ts';
@@ -5,7 +6,6 @@ import { isAbandonment } from '../../model/context.ts';
 import type { Query } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { exportValue } from '../../model/types/values.ts';
-import { contentDisposition } from '../../http/attachment.ts';
 import { exportedPaths } from '../../resource/fields.ts';
 import { optionsOf } from '../../resource/options.ts';
 import type { Resource } from '../../resource/resource.ts';
