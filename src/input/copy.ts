@@ -1,5 +1,5 @@
 import type { ModelContext } from '../model/context.ts';
-import { type Field, isToMany } from '../model/field.ts';
+import { type Field, hasLinkedRows, isToMany } from '../model/field.ts';
 import type { Key } from '../model/record.ts';
 import type { BlockPlan, FieldPlan } from './plan.ts';
 import { fieldsToRead, type Stored, StoredReader, storedOf } from './stored.ts';
@@ -43,7 +43,9 @@ function copiedPart(plan: BlockPlan, original: Original, parent?: string): Block
     // A nested record is made anew, where a chosen one would be taken from the original.
     const isShared = !nested && !isToMany(field);
     if (isShared && (unique.includes(field.name) || field.relation?.kind === 'oneToOne')) return [];
-    const inner = nested && copiedPart(nested, original, field.relation?.pivot?.from ?? field.relation?.inverse);
+    // Rows that other records share are linked, and not made anew.
+    const owned = hasLinkedRows(field) ? undefined : nested;
+    const inner = owned && copiedPart(owned, original, field.relation?.pivot?.from ?? field.relation?.inverse);
     if (inner?.fields.length === 0 && field.relation?.kind !== 'manyToMany') return [];
     return { ...each, updatable: true, nested: inner };
   });

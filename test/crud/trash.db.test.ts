@@ -152,7 +152,9 @@ test('a hand-written collection has a trash too', async () => {
 });
 
 test("the screens of an app's own delete claim nothing that it may not do", async () => {
-  const remove = (more) => ({ actions: { delete: action({ ...more, apply: (it) => void (it.team = 'gone') }) } });
+  const remove = (more) => ({
+    actions: { delete: action({ ...more, apply: (it) => Object.assign(it, { team: 'gone' }) }) },
+  });
   const model = await desk.modelWith({ Agent: remove({}), Ticket: remove({ label: 'Archive' }) });
   const { client } = await site({ agent: crud(model.Agent, { where: { team: 'a' } }), ticket: crud(model.Ticket) });
   const blocked = await client.get('/agent/id/101/delete');

@@ -7,10 +7,7 @@ import type { Input } from './input.ts';
 
 /** Those of some records that may still be chosen. The original may keep one that has since left the choices. */
 async function choosable({ setup }: Input, segments: readonly string[]): Promise<string[]> {
-  const { related } = setup.plan;
-  for (const segment of segments) related?.noteSent(segment);
-  await related?.load();
-  return segments.filter((segment) => related?.has(segment));
+  return segments.length > 0 ? ((await setup.plan.related?.among(segments)) ?? []) : [];
 }
 
 async function copyField(input: Input, { field, nested }: FieldPlan, stored: Stored): Promise<void> {
