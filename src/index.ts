@@ -5,6 +5,7 @@ export { createApp } from './app.ts';
 export * from './crud/index.ts';
 export * from './dashboard/index.ts';
 export * from './http/index.ts';
+export { migrate } from './migrations/migrate.ts';
 export * from './model/index.ts';
 export * from './model/types/index.ts';
 export * from './orm/index.ts';

@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import { test } from 'node:test';
 import { testClient } from 'viewstack/testing';
 import { folderWith } from './support/app.ts';
+import { viewstack } from './support/cli.ts';
 
 const project = join(import.meta.dirname, '..');
 const tutorial = readFileSync(join(project, 'docs/tutorial.md'), 'utf8');
@@ -17,6 +18,7 @@ const steps = tutorial
   .slice(1)
   .map((section) => ({
     title: section.split('\n')[0],
+    commands: [...section.matchAll(/^npx viewstack (.*)$/gm)].map(([, line]) => line.split(' ')),
     blocks: [...section.matchAll(/(?:^\*\*`([^`]+)`\*\*\n\n)?^```(\w*)\n(.*?)^```$/gms)]
       .filter(([, , language]) => language !== 'sh')
       .map(([, file, , text]) => ({ file, text })),
@@ -86,6 +88,10 @@ const results = {
     assert.equal(list.rows[0].Stars, '★★★★');
     assert.equal((await list.follow('Tidal Teapots')).fields.Stars, '★★★★');
   },
+  async 'Change the schema'(client) {
+    const { fields } = await (await client.get('/book')).follow('Tidal Teapots');
+    assert.deepEqual([fields.Format, fields.Author], ['Paper', 'Fizz Wobblespoon']);
+  },
 };
 
 test('every step of the tutorial is checked, and every code block names its file', () => {
@@ -96,12 +102,17 @@ test('every step of the tutorial is checked, and every code block names its file
   for (const { file, text } of steps.flatMap(({ blocks }) => blocks)) assert.ok(file, text);
 });
 
-for (const [index, { title, blocks }] of steps.entries()) {
+for (const [index, { title, blocks, commands }] of steps.entries()) {
   test(`tutorial: ${title}`, async () => {
     for (const { file, text } of blocks) {
       // Later steps replace main.ts. A copy of each version lets one compiler run check them all.
       if (file === 'main.ts') write(`step-${index}-${file}`, text);
       write(file, text);
+    }
+    for (const command of commands) {
+      const { code, stdout, stderr } = await viewstack(command, { cwd: folder });
+      assert.equal(code, 0, stderr);
+      assert.match(stdout, command[1] === 'make' ? /^Wrote migrations.000\d-/ : /^Ran 0002-add-format\.sql\.\n$/);
     }
     if (title === 'Install') assert.ok(JSON.parse(blocks[0].text).compilerOptions.strict);
     else await visit(results[title]);

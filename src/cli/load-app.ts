@@ -37,26 +37,22 @@ function runAgainWith(flags: readonly string[]): void {
   process.exit(spawnSync(process.execPath, args, { stdio: 'inherit' }).status ?? 1);
 }
 
-/** Runs an app's entry as far as its call of `createApp`, which never returns, so that it never listens. */
-export async function loadApp({ file, nodeFlags, args }: AppEntry): Promise<LoadedApp> {
+/** Runs an app's entry until it calls `name`. `intercept` sets the hook that stops it there, and settles the result. */
+export async function runUntil<T>(
+  { file, nodeFlags, args }: AppEntry,
+  name: string,
+  intercept: (outcome: PromiseWithResolvers<T>) => void,
+): Promise<T> {
   runAgainWith(nodeFlags);
-  const { promise, resolve, reject } = Promise.withResolvers<LoadedApp>();
-  const hook: AppHook = {
-    take(widgets, options, build) {
-      if (widgets === builtInWidgets) resolve({ options, build });
-      else reject(otherCopy(dirname(widgets)));
-      return new Promise(() => {});
-    },
-  };
+  const outcome = Promise.withResolvers<T>();
+  const { promise, reject } = outcome;
   const uncalled = (): void =>
-    reject(new Error(`${shortPath(file)} did not call createApp. Name the file that does with --app <file>.`));
+    reject(new Error(`${shortPath(file)} did not call ${name}. Name the file that does with --app <file>.`));
   const threw = (error: unknown): void => reject(error instanceof SkinError ? error : new AppError(error, file));
   const { log } = console;
-  const slow = new Error(
-    `${shortPath(file)} has not called createApp after ${PATIENCE} seconds. Is it the app's entry?`,
-  );
+  const slow = new Error(`${shortPath(file)} has not called ${name} after ${PATIENCE} seconds. Is it the app's entry?`);
   const patience = setTimeout(reject, PATIENCE * 1000, slow).unref();
-  Reflect.set(globalThis, APP_HOOK, hook);
+  intercept(outcome);
   process.argv = [process.execPath, file, ...args];
   // What the app prints must not mix with the command's own output.
   console.log = console.error;
@@ -70,4 +66,18 @@ export async function loadApp({ file, nodeFlags, args }: AppEntry): Promise<Load
     clearTimeout(patience);
     process.off('beforeExit', uncalled).off('uncaughtException', threw);
   }
+}
+
+/** Runs an app's entry as far as its call of `createApp`, which never returns, so that it never listens. */
+export function loadApp(entry: AppEntry): Promise<LoadedApp> {
+  return runUntil<LoadedApp>(entry, 'createApp', ({ resolve, reject }) => {
+    const hook: AppHook = {
+      take(widgets, options, build) {
+        if (widgets === builtInWidgets) resolve({ options, build });
+        else reject(otherCopy(dirname(widgets)));
+        return new Promise(() => {});
+      },
+    };
+    Reflect.set(globalThis, APP_HOOK, hook);
+  });
 }

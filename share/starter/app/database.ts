@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { MikroORM } from '@mikro-orm/sqlite';
+import { migrate } from 'viewstack';
 import { entities } from './entities.ts';
 
 export async function connect(file = process.env.DATABASE_URL ?? 'data/app.sqlite'): Promise<MikroORM> {
@@ -11,7 +12,7 @@ export async function connect(file = process.env.DATABASE_URL ?? 'data/app.sqlit
     // Keeps schema diffs and migrations from dropping the tables of Viewstack's accounts.
     schemaGenerator: { skipTables: [/^viewstack_/] },
   });
-  // Adds the tables and columns that are missing, and drops none. Move to migrations once the data matters.
-  await orm.schema.update({ safe: true, dropTables: false });
+  // After changing entities.ts: npx viewstack migration make <name>
+  await migrate(orm, new URL('migrations', import.meta.url));
   return orm;
 }

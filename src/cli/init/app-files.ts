@@ -50,7 +50,10 @@ function databaseSettings(folder: string, location: Location): Files {
 
 /** Every file of a new app in `folder`, which is absolute. */
 export function appFiles(folder: string, existing: Existing | undefined): Files {
-  const { 'README.md': readme = '', 'controllers.ts': blank = '', ...common } = starter('app');
+  const { 'README.md': readme = '', 'controllers.ts': blank = '', ...rest } = starter('app');
+  // A database that exists has its own way of changing.
+  const isWanted = (text: string): boolean => !existing || !text.includes('migrations/');
+  const common = Object.fromEntries(Object.entries(rest).filter(([path]) => isWanted(path)));
   const title = existing ? (existing.title ?? titleOf(existing.location)) : labelOf(basename(folder));
   const controllers = existing
     ? blank.replace(/(?<=children: \{\n).*?(?=^ {4}\},)/ms, () => childLines(existing))
@@ -60,7 +63,11 @@ export function appFiles(folder: string, existing: Existing | undefined): Files 
     ...common,
     ...origin.files,
     'package.json': appManifest(basename(folder), origin.spec, existing?.description.driver ?? '@mikro-orm/sqlite'),
-    'README.md': readme.replace('My app', () => title),
+    'README.md': readme
+      .split('\n')
+      .filter(isWanted)
+      .join('\n')
+      .replace('My app', () => title),
     'controllers.ts': controllers.replace("'My app'", () => quoted(title)),
     ...(existing
       ? {

@@ -7,6 +7,7 @@ import type { Connections } from './connections.ts';
 import type { Errors } from './errors.ts';
 import type { Locking } from './locking.ts';
 import type { LooseTyping } from './loose-typing.ts';
+import type { Migrating } from './migrating.ts';
 import type { Opening } from './opening.ts';
 import type { Ordering } from './ordering.ts';
 import type { Planning } from './planning.ts';
@@ -44,6 +45,7 @@ export interface Dialect {
   readonly planning: Planning;
   readonly connections: Connections;
   readonly tables: TableSupport;
+  readonly migrating: Migrating;
 }
 
 /** An ORM and its dialect. Every `EntityBinding` is one. */

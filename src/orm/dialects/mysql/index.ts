@@ -6,6 +6,7 @@ import { comparing } from './comparing.ts';
 import { connections } from './connections.ts';
 import { errors } from './errors.ts';
 import { locking } from './locking.ts';
+import { migrating } from './migrating.ts';
 import { opening } from './opening.ts';
 import { ordering } from './ordering.ts';
 import { planning } from './planning.ts';
@@ -38,4 +39,5 @@ export const mysql: Dialect = {
   planning,
   connections,
   tables,
+  migrating,
 };

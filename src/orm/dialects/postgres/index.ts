@@ -6,6 +6,7 @@ import { comparing } from './comparing.ts';
 import { connections } from './connections.ts';
 import { errors } from './errors.ts';
 import { locking } from './locking.ts';
+import { migrating } from './migrating.ts';
 import { opening } from './opening.ts';
 import { ordering } from './ordering.ts';
 import { planning } from './planning.ts';
@@ -37,4 +38,5 @@ export const postgres: Dialect = {
   planning,
   connections,
   tables,
+  migrating,
 };

@@ -7,6 +7,7 @@ import { connections } from './connections.ts';
 import { errors } from './errors.ts';
 import { locking } from './locking.ts';
 import { looseTyping } from './loose-typing.ts';
+import { migrating } from './migrating.ts';
 import { opening } from './opening.ts';
 import { ordering } from './ordering.ts';
 import { planning } from './planning.ts';
@@ -38,4 +39,5 @@ export const sqlite: Dialect = {
   planning,
   connections,
   tables,
+  migrating,
 };
