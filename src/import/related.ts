@@ -50,11 +50,11 @@ export class RelatedRecords {
   /** A label may be made by the app's code, and no database folds case as we do. So labels are read, and not searched. */
   async load(): Promise<void> {
     const labels = new Set(this.#naming === 'key' ? [] : [...this.#wanted].map(folded));
-    const { optionLabel } = this.#field.options;
+    const { optionLabel, optionValue } = this.#field.options;
     for await (const records of this.#candidates()) {
       for (const { key, segment, label, values } of records) {
         const record = { key, segment, label };
-        for (const name of [label, optionLabel && values[optionLabel]]) {
+        for (const name of [label, optionLabel && values[optionLabel], optionValue && String(values[optionValue] ?? '')]) {
           if (typeof name !== 'string' || !labels.has(folded(name))) continue;
           note(this.#byLabel, name.trim(), record);
           note(this.#byFoldedLabel, folded(name), record);
@@ -78,9 +78,9 @@ export class RelatedRecords {
 
   async *#candidates(): AsyncGenerator<readonly ModelObject[]> {
     const { target } = this.#field.relation as Relation;
-    const { where, optionLabel } = this.#field.options;
+    const { where, optionLabel, optionValue } = this.#field.options;
     const condition = typeof where === 'function' ? where(this.#context) : where;
-    const fields = optionLabel && target.visiblePath(optionLabel, this.#context) ? [optionLabel] : [];
+    const fields = [optionLabel, optionValue].flatMap((name) => (name && target.visiblePath(name, this.#context) ? name : []));
     const query: Query = { fields, where: condition === undefined ? undefined : [condition] };
     if (this.#naming === 'key') {
       const keys = [...this.#wanted].flatMap((text) => {

@@ -7,8 +7,9 @@ import type { Condition, Query, ResolvedPath, Selection } from '../model/query.t
 import { canSort } from '../model/query-resolution.ts';
 import type { Key, ModelObject, Reference } from '../model/record.ts';
 import { showValue } from '../model/types/values.ts';
-import { inBatches } from '../model/write/shapes.ts';
+import { inBatches, isKey } from '../model/write/shapes.ts';
 import type { InputRules } from './input-rules.ts';
+import { OptionValues } from './option-values.ts';
 
 /** One thing that can be chosen. */
 export interface Option {
@@ -43,6 +44,8 @@ export class RelatedOptions {
   readonly #rules: InputRules;
   #where: readonly Condition[];
   readonly #labelField: string | undefined;
+  /** With `optionValue`. Without it, an option's value is its record's segment. */
+  #values: OptionValues | undefined;
   readonly #translate: boolean;
   readonly #order: readonly string[] | undefined;
   readonly #most: number;
@@ -68,6 +71,7 @@ export class RelatedOptions {
     const labelField = options.optionLabel ?? field.options.optionLabel;
     const hidden = labelField !== undefined && target.path(labelField) && !target.visiblePath(labelField, context);
     this.#labelField = hidden ? undefined : labelField;
+    this.#values = OptionValues.of(field, target, context);
     this.#translate = options.translateOptions ?? field.options.translateOptions ?? false;
     this.#order = options.optionOrder ?? field.options.optionOrder;
     const most = options.maxOptions ?? (field.relation?.kind === 'manyToMany' ? 50 : 100);
@@ -81,6 +85,7 @@ export class RelatedOptions {
       options = new RelatedOptions(this.#field, this.target, this.#rules, this.#context);
       options.#wider = this;
       options.#held = this.#held;
+      options.#values = this.#values;
       if (condition === false) options.#none = true;
       else options.#where = [...this.#where, condition];
       this.#narrowed.set(id, options);
@@ -88,20 +93,39 @@ export class RelatedOptions {
     return options;
   }
 
-  /** Those of `segments` that may be chosen. */
-  async among(segments: readonly string[]): Promise<string[]> {
-    const keys = segments.map((segment) => this.target.parseKey(segment)).filter((key) => key !== undefined);
-    return (await this.#read({ keys, freeFor: undefined })).options.map(({ value }) => value);
+  /** Those of `values` that may be chosen. */
+  async among(values: readonly string[]): Promise<string[]> {
+    const found = await this.#withValues(values, { freeFor: undefined });
+    const segments = new Set(found.map(({ value }) => this.segmentOf(value)));
+    return values.filter((value) => segments.has(this.segmentOf(value)));
+  }
+
+  /** What the option of a record sends. */
+  valueFor(segment: string): string {
+    return this.#values?.valueFor(segment) ?? segment;
+  }
+
+  /** After `readValues`: the record that a noted value means, if there is one. */
+  segmentOf(value: string): string | undefined {
+    return this.#values ? this.#values.segmentOf(value) : value;
+  }
+
+  /** With `optionValue`, reads the records that were noted, and the field's default, to learn their values. */
+  async readValues(): Promise<void> {
+    if (!this.#values) return;
+    const { default: key } = this.#field;
+    if (isKey(key)) this.noteSent(this.valueFor(formatKey(key)));
+    await this.#readNoted();
   }
 
   noteStored({ key, segment, label }: Reference): void {
     if (this.#field.relation?.kind === 'oneToOne') this.#held.push(key);
-    if (this.#labelField === undefined) this.#name(segment, label);
-    else this.#unnamed.stored.add(segment);
+    if (this.#labelField === undefined && !this.#values) this.#name(segment, label);
+    else this.#unnamed.stored.add(this.valueFor(segment));
   }
 
-  noteSent(segment: string): void {
-    this.#unnamed.sent.add(segment);
+  noteSent(value: string): void {
+    this.#unnamed.sent.add(value);
   }
 
   /** After `load`: whether a record that was noted as sent may be chosen. */
@@ -109,8 +133,8 @@ export class RelatedOptions {
     return this.#labels.has(segment);
   }
 
-  option(segment: string): Option {
-    return { value: segment, label: this.#labels.get(segment) ?? this.#wider?.option(segment).label ?? segment };
+  option(value: string): Option {
+    return { value, label: this.#knownLabel(value) ?? this.#wider?.option(value).label ?? value };
   }
 
   /** Reads the options, and the labels of all the records that were noted. A second call has nothing left to do. */
@@ -119,10 +143,7 @@ export class RelatedOptions {
       this.#listed = true;
       this.all = this.#most > 0 ? await this.#listAll() : undefined;
     }
-    for (const each of this.#wider ? [this, this.#wider] : [this]) {
-      await each.#readLabels(each.#unnamed.stored, { where: [], freeFor: undefined });
-      await each.#readLabels(each.#unnamed.sent, { freeFor: undefined });
-    }
+    await this.#readNoted();
   }
 
   search(text: string): Promise<Matches> {
@@ -135,12 +156,13 @@ export class RelatedOptions {
     return matches;
   }
 
-  /** The record with just this label, if there is only one. What it borrows may be left out. */
+  /** The record with just this label or value, if there is only one. What it borrows may be left out. */
   async named(text: string): Promise<Option | undefined> {
     const { options, more } = await this.search(text);
     const wanted = text.trim().toLowerCase();
     const exact = options.filter(({ label }) => nameIdentity(this.#field, label) === nameIdentity(this.#field, text));
-    const same = exact.length > 0 ? exact : options.filter((option) => this.#isKeyLabel(option, wanted));
+    const isCode = (option: Option): boolean => this.#values !== undefined && option.value === text.trim();
+    const same = exact.length > 0 ? exact : options.filter((each) => isCode(each) || this.#isKeyLabel(each, wanted));
     // A namesake could follow the last match that was read.
     return same.length === 1 && !(more && same[0] === options.at(-1)) ? same[0] : undefined;
   }
@@ -152,7 +174,7 @@ export class RelatedOptions {
 
   #isKeyLabel({ value, label }: Option, wanted: string): boolean {
     const { locale } = this.#context;
-    const key = this.target.parseKey(value) ?? [];
+    const key = this.target.parseKey(this.segmentOf(value) ?? '') ?? [];
     return (
       keyLabel(this.target, key, locale).toLowerCase() === wanted && hasKeyLabel(this.target, { key, label }, locale)
     );
@@ -165,7 +187,8 @@ export class RelatedOptions {
     const query = { sort: this.#order ?? sortable, limit: MOST_MATCHES };
     const matches = await this.#read({ ...query, search, searchFields, searchesLabel: this.#isStoredLabel() });
     if (search === '') return matches;
-    const found = [...(await this.#withLabel(search, query, matches.more)), await this.#withKey(search), matches];
+    const coded = { options: this.#values ? await this.#withValues([search]) : [], more: false };
+    const found = [...(await this.#withLabel(search, query, matches.more)), coded, await this.#withKey(search), matches];
     const byValue = new Map(found.flatMap(({ options }) => options).map((option) => [option.value, option]));
     const more = byValue.size > MOST_MATCHES || found.some((each) => each.more);
     return { options: [...byValue.values()].slice(0, MOST_MATCHES), more };
@@ -234,19 +257,40 @@ export class RelatedOptions {
     return options.toSorted((a, b) => collator.compare(a.label, b.label));
   }
 
-  async #readLabels(segments: Set<string>, among: Selection): Promise<void> {
-    if (segments.size === 0) return;
-    const keys = [...segments]
-      .map((segment) => (this.#labels.has(segment) ? undefined : this.target.parseKey(segment)))
-      .filter((key) => key !== undefined);
-    segments.clear();
-    if (keys.length > 0) await this.#read({ keys, ...among });
+  async #readNoted(): Promise<void> {
+    for (const each of this.#wider ? [this, this.#wider] : [this]) {
+      await each.#readLabels(each.#unnamed.stored, { where: [], freeFor: undefined });
+      await each.#readLabels(each.#unnamed.sent, { freeFor: undefined });
+    }
+  }
+
+  async #readLabels(values: Set<string>, among: Selection): Promise<void> {
+    if (values.size === 0) return;
+    const unknown = [...values].filter((value) => this.#knownLabel(value) === undefined);
+    values.clear();
+    await this.#withValues(unknown, among);
+  }
+
+  async #withValues(values: readonly string[], among: Selection = {}): Promise<Option[]> {
+    const { known = [], unknown = [] } = Object.groupBy(values, (value) =>
+      this.segmentOf(value) === undefined ? 'unknown' : 'known',
+    );
+    const keys = known.map((value) => this.target.parseKey(this.segmentOf(value) ?? '')).filter((key) => key !== undefined);
+    const filter = this.#values?.filterFor(unknown);
+    const byKey = keys.length > 0 ? (await this.#read({ keys, ...among })).options : [];
+    return [...byKey, ...(filter ? (await this.#read({ filters: [filter], ...among })).options : [])];
+  }
+
+  #knownLabel(value: string): string | undefined {
+    const segment = this.segmentOf(value);
+    return segment === undefined ? undefined : this.#labels.get(segment);
   }
 
   async #read(query: Query): Promise<Matches> {
     if (this.#none) return { options: [], more: false };
-    const fields = this.#labelField === undefined ? [] : [this.#labelField];
+    const fields = [this.#labelField, this.#values?.field.name].filter((name) => name !== undefined);
     const { records, hasMore } = await this.target.list({ ...this.#offered, fields, ...query }, this.#context);
+    for (const record of records) this.#values?.note(record);
     return { options: records.map((record) => this.#name(record.segment, this.#labelOf(record))), more: hasMore };
   }
 
@@ -258,7 +302,7 @@ export class RelatedOptions {
   #name(segment: string, text: string): Option {
     const label = (this.#translate ? this.#context.locale.t(text) : text).trim() || segment;
     this.#labels.set(segment, label);
-    return { value: segment, label };
+    return { value: this.valueFor(segment), label };
   }
 
   /** The columns that a label is made of. A label function has none. */

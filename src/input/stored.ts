@@ -69,6 +69,7 @@ export class StoredReader {
       else if (nested && isToMany(field)) await this.#readRows(plan, nested, parents);
       else if (nested) await this.#readNested(plan, nested, parents);
       else for (const reference of referencesOf(plan, parents)) related?.noteStored(reference);
+      await related?.readValues();
       if (!nested) continue;
       const children = parents.flatMap((parent) => [...(parent.related.get(field.name)?.rows.values() ?? [])]);
       await this.complete(

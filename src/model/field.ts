@@ -92,6 +92,11 @@ export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extend
 
   /** Relations: the related field that names each option, in place of the related record's label. */
   readonly optionLabel?: FieldPath<R>;
+  /**
+   * To-one relations: a unique related field, which each option sends in place of the record's key.
+   * @example { country: { optionValue: 'code' } }
+   */
+  readonly optionValue?: FieldPath<R>;
   /** Relations: look each option's label up in the message catalogs. */
   readonly translateOptions?: boolean;
   /** Relations: the order of the options, as in `Query.sort`. */

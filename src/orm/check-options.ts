@@ -39,6 +39,15 @@ function checkOrder(place: string, collection: Collection, keys: readonly string
   });
 }
 
+function checkOptionValue(place: string, target: Collection, name: string | undefined): string[] {
+  if (name === undefined) return [];
+  const field = target.allFields.get(name);
+  if (!field) return unknownName(place, 'field', name, [...target.allFields.keys()]);
+  const isUnique = target.definition.uniques?.some((names) => names.length === 1 && names[0] === name);
+  const isPlain = /^(string|text|uuid|integer|bigint)$/.test(field.type.storage ?? '');
+  return isUnique && isPlain ? [] : [`${place}: "${name}" must be a unique field of text or whole numbers.`];
+}
+
 function checkRelation(place: string, { relation }: Field, options: FieldOptions<unknown>): string[] {
   if (!relation) return [];
   const { target, pivot } = relation;
@@ -50,6 +59,7 @@ function checkRelation(place: string, { relation }: Field, options: FieldOptions
       ? [`${place}: a row holds the related record's fields or the link's. Drop "rows" or "link.fields".`]
       : []),
     ...(optionLabel === undefined ? [] : unknownPath(`${place}.optionLabel`, target, optionLabel)),
+    ...checkOptionValue(`${place}.optionValue`, target, options.optionValue),
     ...checkOrder(`${place}.optionOrder`, target, optionOrder),
     ...((typeof nested === 'object' && nested.fields) || []).flatMap((name) =>
       unknownName(`${place}.nested.fields`, 'field', name, [...target.allFields.keys()]),

@@ -1,6 +1,8 @@
+import type { ZodObject } from 'zod';
 import { isToMany } from '../../model/field.ts';
 import type { InputOptions, NestedFormOptions } from '../../viewports/form/options.ts';
 import { isRepeatable } from '../../viewports/form/repetition.ts';
+import type { FormPageOptions } from '../form-page.ts';
 import type { FormScreen } from '../options.ts';
 import { ANY_SCREEN, FIELD_ON_SCREEN, SELECTION } from './screen-options.ts';
 import { ANY, only, RELATIONS, type Uses } from './uses.ts';
@@ -12,6 +14,12 @@ export const FORM: Uses<FormScreen> = {
   okLabel: ANY,
   opens: ANY,
   preset: ANY,
+};
+
+/** What `form` takes beside those. */
+export const FORM_PAGE: Uses<Omit<FormPageOptions<ZodObject>, keyof FormScreen>> = {
+  ...{ label: ANY, group: ANY, icon: ANY, require: ANY, public: ANY, base: ANY },
+  ...{ input: ANY, apply: ANY, closeUri: ANY },
 };
 
 export const NESTED_FORM: Uses<NestedFormOptions> = {

@@ -7,7 +7,7 @@ import type { ListOptions } from '../../viewports/list/list-view.ts';
 import { optionsOf } from '../options.ts';
 import type { Resource } from '../resource.ts';
 import { below, type Findings, type Spot, type Table } from './findings.ts';
-import { FORM, INPUT, NESTED_FORM } from './form-options.ts';
+import { FORM, FORM_PAGE, INPUT, NESTED_FORM } from './form-options.ts';
 import { spotOfField } from './in-model.ts';
 import { LIST } from './list-options.ts';
 import { ACTION_LINK, CONTAINER, EXPORT, SUMMARY, VALUE, VIEW } from './screen-options.ts';
@@ -51,6 +51,11 @@ function checkScreen(findings: Findings, given: Given, kind: Kind, collection: C
       findings.check(link, ACTION_LINK, below(spot, `${group}.${name}`));
     }
   }
+}
+
+/** What the app says of the page that `form` made at `path`. */
+export function checkFormPage(findings: Findings, screen: Given, path: string): void {
+  checkScreen(findings, screen, [{ ...FORM, ...FORM_PAGE }, INPUT], undefined, { path: `${path}: form` });
 }
 
 /** What the app says of each screen of the CRUD controller at `path`. */

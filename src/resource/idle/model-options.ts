@@ -1,6 +1,8 @@
 import type { FieldOptions, LinkOptions, NestedOptions } from '../../model/field.ts';
 import { ANY, MANY_TO_MANY, only, RELATIONS, type Uses } from './uses.ts';
 
+const TO_ONE = only('to-one relations', ({ relation }) => relation?.kind.endsWith('ToOne') === true);
+
 /** What the model says of a field. */
 export const MODEL_FIELD: Uses<FieldOptions> = {
   type: ANY,
@@ -24,6 +26,7 @@ export const MODEL_FIELD: Uses<FieldOptions> = {
   get: ANY,
   set: ANY,
   optionLabel: RELATIONS,
+  optionValue: TO_ONE,
   translateOptions: RELATIONS,
   optionOrder: RELATIONS,
   where: RELATIONS,
@@ -41,7 +44,7 @@ export const MODEL_NESTED: Uses<NestedOptions> = {
   blankRows: ANY,
   maxNew: ANY,
   rows: MANY_TO_MANY,
-  deleteWhenEmpty: only('to-one relations', ({ relation }) => relation?.kind.endsWith('ToOne') === true),
+  deleteWhenEmpty: TO_ONE,
 };
 
 export const MODEL_LINK: Uses<LinkOptions> = { values: ANY, fields: ANY };

@@ -28,7 +28,7 @@ export class NewRecord {
   receive(sent: Submitted): void {
     if (sent.has('refresh')) this.#input.setup.scope.focus = this.#input;
     this.#segment = sent.text('created');
-    if (this.#segment !== undefined) this.#related.noteSent(this.#segment);
+    if (this.#segment !== undefined) this.#related.noteSent(this.#related.valueFor(this.#segment));
   }
 
   /** Once the options are loaded: the segment of the record to choose, if one was made that the input may hold. */

@@ -67,12 +67,13 @@ export class RelationInput extends ChoiceInput {
   }
 
   override async load(): Promise<void> {
+    await this.#related.readValues();
     if (this.isNew && this.text !== '') this.#related.noteSent(this.text);
     await this.#related.load();
     const created = this.#newRecord.take();
     if (created !== undefined) {
       this.typed = undefined;
-      this.suggest([created]);
+      this.suggest([this.#related.valueFor(created)]);
     }
     if (this.searches && (this.#finding || this.typed !== undefined)) {
       this.matches = await this.#related.search(this.typed ?? this.chosenLabel);
@@ -83,13 +84,14 @@ export class RelationInput extends ChoiceInput {
     return this.#related.all ?? [];
   }
 
-  protected override unlisted(segment: string): Option {
-    return this.#related.option(segment);
+  protected override unlisted(value: string): Option {
+    return this.#related.option(value);
   }
 
   /** A column's default is a bare key. */
   protected override format(value: unknown): string {
-    return isKey(value) ? formatKey(value) : super.format(value);
+    const segment = isKey(value) ? formatKey(value) : super.format(value);
+    return segment === '' ? '' : this.#related.valueFor(segment);
   }
 
   protected override read(sent: Submitted): string | undefined {
@@ -108,11 +110,14 @@ export class RelationInput extends ChoiceInput {
   }
 
   protected override parse(text: string): unknown {
-    return { key: (super.parse(text) as Reference).key };
+    const segment = this.#related.segmentOf(text);
+    if (segment === undefined) throw new InputError(this.context.t('write.not_a_choice'));
+    return { key: (super.parse(segment) as Reference).key };
   }
 
   /** @internal */
   override async gather(): Promise<unknown> {
+    await this.#related.readValues();
     if (this.typed === undefined) return super.gather();
     const found = await this.#related.named(this.typed);
     if (found) return this.parse(found.value);
