@@ -54,7 +54,11 @@ export class RelatedRecords {
     for await (const records of this.#candidates()) {
       for (const { key, segment, label, values } of records) {
         const record = { key, segment, label };
-        for (const name of [label, optionLabel && values[optionLabel], optionValue && String(values[optionValue] ?? '')]) {
+        for (const name of [
+          label,
+          optionLabel && values[optionLabel],
+          optionValue && String(values[optionValue] ?? ''),
+        ]) {
           if (typeof name !== 'string' || !labels.has(folded(name))) continue;
           note(this.#byLabel, name.trim(), record);
           note(this.#byFoldedLabel, folded(name), record);
@@ -80,7 +84,9 @@ export class RelatedRecords {
     const { target } = this.#field.relation as Relation;
     const { where, optionLabel, optionValue } = this.#field.options;
     const condition = typeof where === 'function' ? where(this.#context) : where;
-    const fields = [optionLabel, optionValue].flatMap((name) => (name && target.visiblePath(name, this.#context) ? name : []));
+    const fields = [optionLabel, optionValue].flatMap((name) =>
+      name && target.visiblePath(name, this.#context) ? name : [],
+    );
     const query: Query = { fields, where: condition === undefined ? undefined : [condition] };
     if (this.#naming === 'key') {
       const keys = [...this.#wanted].flatMap((text) => {

@@ -188,7 +188,12 @@ export class RelatedOptions {
     const matches = await this.#read({ ...query, search, searchFields, searchesLabel: this.#isStoredLabel() });
     if (search === '') return matches;
     const coded = { options: this.#values ? await this.#withValues([search]) : [], more: false };
-    const found = [...(await this.#withLabel(search, query, matches.more)), coded, await this.#withKey(search), matches];
+    const found = [
+      ...(await this.#withLabel(search, query, matches.more)),
+      coded,
+      await this.#withKey(search),
+      matches,
+    ];
     const byValue = new Map(found.flatMap(({ options }) => options).map((option) => [option.value, option]));
     const more = byValue.size > MOST_MATCHES || found.some((each) => each.more);
     return { options: [...byValue.values()].slice(0, MOST_MATCHES), more };
@@ -275,7 +280,9 @@ export class RelatedOptions {
     const { known = [], unknown = [] } = Object.groupBy(values, (value) =>
       this.segmentOf(value) === undefined ? 'unknown' : 'known',
     );
-    const keys = known.map((value) => this.target.parseKey(this.segmentOf(value) ?? '')).filter((key) => key !== undefined);
+    const keys = known
+      .map((value) => this.target.parseKey(this.segmentOf(value) ?? ''))
+      .filter((key) => key !== undefined);
     const filter = this.#values?.filterFor(unknown);
     const byKey = keys.length > 0 ? (await this.#read({ keys, ...among })).options : [];
     return [...byKey, ...(filter ? (await this.#read({ filters: [filter], ...among })).options : [])];

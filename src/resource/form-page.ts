@@ -7,6 +7,7 @@ import { action, type CollectionActionOptions } from '../model/write/actions/cus
 import { loneAction } from '../model/write/actions/lone-action.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import { ActionForm } from '../viewports/form/index.ts';
+import { localUri } from '../viewports/safe-uri.ts';
 import type { FormScreen } from './options.ts';
 
 /** The options of `form`: those of a controller, of an action, and of a form's screen. */
@@ -18,7 +19,7 @@ export interface FormPageOptions<S extends ZodObject>
   readonly input: S;
   /** Gets valid input. It may throw a `ValidationError`, and return a message, a `File` or `goTo(…)`. */
   apply(input: output<S>, c: Context): unknown;
-  /** Where Send and Cancel lead. By default back to `return_to`, or else to the app's root. */
+  /** Where Send and Cancel lead: a path from the app's root. By default `return_to`, or else the root. */
   readonly closeUri?: string | undefined;
 }
 
@@ -45,11 +46,17 @@ export function form<S extends ZodObject>(options: FormPageOptions<S>): Controll
   const stray = namedFields(screen).find((name) => !names.includes(name));
   if (stray !== undefined) throw new Error(`The input of a form has no field "${stray}".${didYouMean(stray, names)}`);
   const send = loneAction(
-    action({ on: 'collection', label: 'form.send', input, fields, apply: (values, c) => apply(values as output<S>, c as Context) }),
+    action({
+      on: 'collection',
+      label: 'form.send',
+      input,
+      fields,
+      apply: (values, c) => apply(values as output<S>, c as Context),
+    }),
   );
   const index = (c: Context): void => {
     const { viewport = ActionForm, preset, ...own } = screen;
-    const back = closeUri ?? c.returnTo ?? c.uriFor('/');
+    const back = localUri(closeUri) ? c.prefix + closeUri : (closeUri ?? c.returnTo ?? c.uriFor('/'));
     const okUri = (): string => c.redirectTo ?? back;
     c.pushViewport(viewport, { title: label, ...own, action: send, preset: preset?.(c), closeUri: back, okUri });
   };

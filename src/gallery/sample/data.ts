@@ -19,9 +19,8 @@ export function cover(): Buffer<ArrayBuffer> {
 
 function books(): object[] {
   const shelf = FORMS.flatMap((form) => SUBJECTS.map((subject) => `${form} ${subject}`));
-  const blurb = 'A ferry pilot charts a coast that moves each night.\nThe maps disagree, and so does the ferry.';
   return [
-    { title: 'Tides', author: 1, price: '12.50', stock: 14, published: '2021-03-04', blurb, cover: cover() },
+    { title: 'Tides', author: 1, price: '12.50', stock: 14, published: '2021-03-04', blurb: BLURB, cover: cover() },
     { title: 'Embers', author: 2, stock: 0, listed: false },
     {
       title: `${LONG_TEXT} ${LONG_WORD}`,
@@ -43,6 +42,20 @@ function books(): object[] {
   ];
 }
 
+const BLURB = `A ferry pilot charts a coast that **moves** each night.
+The [maps](https://harbour.example/maps) disagree, and so does the ferry.
+
+# Inside
+
+- Two charts, at \`1:25000\`
+- A table of tides
+
+> Best read at low water.
+
+| Day | High water |
+| --- | ---: |
+| Monday | 6:12 |`;
+
 const SHOP = {
   name: 'Harbour Books',
   reference: '6f1d2c3b-4a59-4e68-8b7a-9c0d1e2f3a4b',
@@ -59,6 +72,7 @@ const SHOP = {
   speciality: 2,
   address: 1,
   guests: [1],
+  prizes: [1],
 };
 
 /** Fills the sample's tables. Every name and title is invented. */

@@ -103,6 +103,7 @@ export function sampleModel(orm: MikroORM): SampleModel {
     Book: {
       fields: {
         stock: { help: 'Copies in the store room.' },
+        blurb: { type: 'markdown' },
         cover: { type: 'image' },
         genres: { allowNew: true },
         reviews: { nested: true },
@@ -135,6 +136,7 @@ export function sampleModel(orm: MikroORM): SampleModel {
         source: { type: 'hidden' },
         speciality: { allowNew: true },
         address: { nested: true },
+        prizes: { nested: { rows: true, fields: ['name'] } },
         guests: { allowNew: true },
         books: { link: { fields: ['copies'] } },
       },

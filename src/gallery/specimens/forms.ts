@@ -36,7 +36,8 @@ export const forms: readonly Specimen[] = [
     status: 422,
     async visit({ get, t }) {
       const typed = { Email: 'desk', Size: 'Large', Delivers: true, Settings: '{', Hours: { [t('form.to')]: '' } };
-      return (await get(SHOP)).submit(t('form.save'), { ...typed, Guests: { [t('form.or_new')]: 'Cy Vellum' } });
+      const more = { 'Safe code': '1234', Guests: { [t('form.or_new')]: 'Cy Vellum' } };
+      return (await get(SHOP)).submit(t('form.save'), { ...typed, ...more });
     },
   },
   {
@@ -55,6 +56,10 @@ export const forms: readonly Specimen[] = [
       const [row] = form.texts('fieldset fieldset > legend').filter((legend) => legend.startsWith('Review'));
       return form.submit(t('form.remove_row', { label: row }), { Cover: upload() });
     },
+  },
+  {
+    name: 'Form with a preview',
+    visit: async ({ get, t }) => (await get(`${BOOK}/update`)).submit(t('form.preview_of', { label: 'Blurb' })),
   },
   {
     name: 'Form after a search without scripts',

@@ -1,8 +1,9 @@
 import type { Runtime } from '../../http/runtime.ts';
+import { formPages } from '../form-page.ts';
 import { resourceAt } from '../resource.ts';
 import { Findings, type IdleOption } from './findings.ts';
 import { checkCollection } from './in-model.ts';
-import { checkScreens } from './in-screens.ts';
+import { checkFormPage, checkScreens } from './in-screens.ts';
 
 /** The words of the app's own layouts and widgets that look at options. Any of them may be an option that they read. */
 function wordsOfOwnSkins({ skins, skinNames }: Runtime): Set<string> {
@@ -15,6 +16,11 @@ export function idleOptions(runtime: Runtime): IdleOption[] {
   const findings = new Findings();
   const collections = new Set(Object.values(runtime.options.model ?? {}));
   for (const route of runtime.root.all) {
+    const page = formPages.get(route.controller);
+    if (page) {
+      collections.add(page.action.collection);
+      checkFormPage(findings, page.screen, route.pattern || '/');
+    }
     const resource = route.controller.topic?.isTrash ? undefined : resourceAt(route);
     if (!resource) continue;
     collections.add(resource.collection);

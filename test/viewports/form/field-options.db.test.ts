@@ -51,7 +51,12 @@ const model = reflect(orm, entities, {
       home: byCase,
       sources: byCase,
     },
-    actions: { rename: action({ input: z.object({ to: z.string() }), apply: (paper, { to }) => void (paper.title = to) }) },
+    actions: {
+      rename: action({
+        input: z.object({ to: z.string() }),
+        apply: (paper, { to }) => Object.assign(paper, { title: to }),
+      }),
+    },
   },
 });
 const { client } = await site(
@@ -66,7 +71,11 @@ const { client } = await site(
 const make = async (name, values) => (await model[name].create(values)).key;
 const edit = (key, at = 'paper') => client.get(`/${at}/id/${key}/update`);
 const stored = async (key, field) => (await model.Paper.get(key, { fields: [field] })).values[field];
-const issuesOf = (promise) => promise.then(() => [], ({ issues }) => issues.map(({ path, message }) => `${path.join('.')}: ${message}`));
+const issuesOf = (promise) =>
+  promise.then(
+    () => [],
+    ({ issues }) => issues.map(({ path, message }) => `${path.join('.')}: ${message}`),
+  );
 
 async function linked(key, name = 'authors') {
   const field = model.Paper.allFields.get(name);
@@ -93,7 +102,9 @@ test('a required text of only spaces is empty, on every path', async () => {
   for (const title of [' ', '\t\r\n', '\u00A0\u3000\u200B']) {
     assert.deepEqual(await issuesOf(model.Paper.create({ title })), [required]);
     assert.deepEqual(await issuesOf(model.Paper.update(key, { title })), [required]);
-    assert.deepEqual(await issuesOf(model.Paper.actions.rename.run({ to: title }, { key })), [required.replace('title', 'to')]);
+    assert.deepEqual(await issuesOf(model.Paper.actions.rename.run({ to: title }, { key })), [
+      required.replace('title', 'to'),
+    ]);
   }
   assert.equal((await (await edit(key)).submit('Save', { Title: '  ' })).status, 422);
   assert.equal((await patch(key, { title: '  ' }))[0], 422);
@@ -140,13 +151,22 @@ test('rows edit, add and link shared records, and removing one only unlinks it',
   const key = await make('Paper', { title: 'x', authors: [ada, bo] });
   const other = await make('Paper', { title: 'y', authors: [ada, bo] });
   let page = await (await edit(key)).submit('Add person');
-  page = await page.submit('Remove Person 2', { 'Person 1': { Name: 'Ada Q' }, 'Person 3': { Photo: new File(['me'], 'di.txt') } });
+  page = await page.submit('Remove Person 2', {
+    'Person 1': { Name: 'Ada Q' },
+    'Person 3': { Photo: new File(['me'], 'di.txt') },
+  });
   assert.match(page.text, /The link to Bo will be removed\. The record itself stays\./);
   page = await page.submit('Save', { 'Add existing ones': { 'Search to add': 'Cy' } });
   assert.deepEqual([page.status, page.errors.map((error) => error.split(': ', 2))], [422, [['Person 3', 'Name']]]);
   await model.Person.update(bo, { name: 'Bo R' });
   await save(page, { 'Person 3': { Name: 'Di' } });
-  assert.deepEqual([await linked(key), await linked(other)], [['Ada Q', 'Cy', 'Di'], ['Ada Q', 'Bo R']]);
+  assert.deepEqual(
+    [await linked(key), await linked(other)],
+    [
+      ['Ada Q', 'Cy', 'Di'],
+      ['Ada Q', 'Bo R'],
+    ],
+  );
   const [di] = (await model.Person.list({ search: 'Di' })).records;
   assert.equal(Buffer.from((await model.Person.readFile(di.key, 'photo')).bytes).toString(), 'me');
 });
@@ -163,7 +183,11 @@ test("an edit of a shared record conflicts with someone else's", async () => {
 });
 
 test("the related records' own rules hold", async () => {
-  const [fixed, spy, free] = [await make('Person', { name: 'Fixed' }), await make('Person', { name: 'Spy' }), await make('Person', { name: 'Free' })];
+  const [fixed, spy, free] = [
+    await make('Person', { name: 'Fixed' }),
+    await make('Person', { name: 'Spy' }),
+    await make('Person', { name: 'Free' }),
+  ];
   const key = await make('Paper', { title: 'x', authors: [fixed, spy] });
   await orm.em.fork().nativeUpdate(Person, spy, { secret: true });
   const change = (authors) => model.Paper.update(key, { authors });
