@@ -7,7 +7,7 @@ import type { ValueOptions } from '../viewports/field-view.ts';
 import { ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { CrudOffer } from './crud-offer.ts';
 import type { ResourceLinks } from './links.ts';
-import { rowToolsOf } from './row-tools.ts';
+import { isConditional, rowToolsOf } from './row-tools.ts';
 
 function looksAtRecord(field: ValueOptions | undefined): boolean {
   return field?.uri !== undefined || typeof field?.attributes === 'function';
@@ -20,6 +20,7 @@ function rowsDecide({ collection, options }: Resource): boolean {
   return (
     Boolean(memberActions ?? actionFilter ?? recordUri ?? rowAttributes) ||
     [fieldOptions, typeOptions].some((byName) => Object.values(byName ?? {}).some(looksAtRecord)) ||
+    optionsOf(options.list).editable?.some((name) => isConditional(collection.allFields.get(name))) ||
     Object.keys(customActions).length > 0 ||
     Object.values(own.access?.actions ?? {}).some((rule) => typeof rule === 'function')
   );

@@ -1,6 +1,8 @@
 import type { Context } from '../http/context.ts';
 import { planForm } from '../input/plan.ts';
+import type { Collection } from '../model/collection.ts';
 import { decide } from '../model/context.ts';
+import { Judge } from '../model/dependent.ts';
 import { QueryError } from '../model/errors.ts';
 import type { Field } from '../model/field.ts';
 import { optionsFor } from '../model/field-selection.ts';
@@ -31,10 +33,9 @@ function editedFields(c: Context, resource: Resource, screen: ActionScreen): str
 export function oneFieldOptions(c: Context, resource: Resource, screen: ActionScreen): FormScreen | undefined {
   const name = screen.action.name === 'update' ? c.query.get('only') : null;
   if (name === null || screen !== builtInUpdate(resource)) return undefined;
-  const fields = editedFields(c, resource, screen).filter((each) => each === name);
-  // A form that was open while its field became read-only says so itself, and gives the text back.
-  if (fields.length === 0 && c.req.method !== 'POST') throw new QueryError(c.t('query.unknown_field'));
-  return { fields, containers: undefined, layout: c.window.isDialog ? 'list/cell_form' : undefined };
+  if (!editedFields(c, resource, screen).includes(name)) throw new QueryError(c.t('query.unknown_field'));
+  const layout = c.window.isDialog ? 'list/cell_form' : undefined;
+  return { fields: [name], containers: undefined, containersAs: undefined, layout };
 }
 
 /** The field that orders the list, if the caller may write it. Naming it in `reorder` stands for naming it in the form. */
@@ -44,6 +45,23 @@ export function positionField(c: Context, resource: Resource, screen: ActionScre
   if (!field || Object.hasOwn(presetOf(c, resource, screen), field.name)) return undefined;
   const { readOnly = false } = optionsFor(formOptions(resource, screen), field.name, field);
   return decide(readOnly, c) ? undefined : field;
+}
+
+/** Whether a record has this field, given its subtype and the field's `when`. Where the list cannot tell, it has. */
+function applies(c: Context, { allFields }: Collection, name: string, { values }: ModelObject): boolean {
+  const field = allFields.get(name);
+  if (!field || !isConditional(field)) return true;
+  const telling = [...allFields.values()].find(({ discriminator }) => discriminator);
+  const kind = telling && values[telling.name];
+  if (kind !== undefined && field.subtypes?.every((subtype) => String(subtype) !== String(kind))) return false;
+  const reads = new Map<string, unknown>();
+  const verdict = new Judge(allFields, (other) => values[other.name], c).applies(field, reads);
+  return verdict || [...reads.keys()].some((other) => values[other] === undefined);
+}
+
+/** Only some records have it. */
+export function isConditional(field: Field | undefined): boolean {
+  return field?.options.when !== undefined || field?.subtypes !== undefined;
 }
 
 /** What the caller may do in the rows of a controller's list. */
@@ -62,6 +80,7 @@ export function rowToolsOf(
     allows: (record: ModelObject) => record.segment !== '' && screen.action.allowed(c, record),
     editable: editable.filter((name) => edited.includes(name)),
     editUri(record, name) {
+      if (!applies(c, resource.collection, name, record)) return undefined;
       const uri = formUri(record);
       return `${uri}${uri.includes('?') ? '&' : '?'}only=${encodeQueryPart(name)}`;
     },

@@ -1,6 +1,6 @@
 import { unknownField } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
-import type { OwnField, SortKey } from '../model/query.ts';
+import type { OwnField } from '../model/query.ts';
 
 export interface EditableOptions<T = unknown> {
   /**
@@ -22,12 +22,17 @@ export interface RowOptions<T = unknown> extends EditableOptions<T> {
   readonly reorder?: OwnField<T> | undefined;
 }
 
+interface Ordered extends RowOptions {
+  readonly sort?: readonly string[] | undefined;
+  readonly groupBy?: unknown;
+}
+
 function ownFieldMistake(collection: Collection, name: string): string | undefined {
   if (collection.allFields.has(name)) return undefined;
   return unknownField(collection, name) ?? `"${name}" is a field of another record.`;
 }
 
-function reorderMistake(collection: Collection, name: string, sort: readonly string[]): string | undefined {
+function reorderMistake(collection: Collection, name: string, { sort = [], groupBy }: Ordered): string | undefined {
   const field = collection.allFields.get(name);
   if (!field) return ownFieldMistake(collection, name);
   const { type, options } = field;
@@ -36,17 +41,15 @@ function reorderMistake(collection: Collection, name: string, sort: readonly str
   if (options.hidden === true || options.readOnly === true) {
     return `"${name}" is hidden or read-only. To keep it off a screen, use that screen's "exclude".`;
   }
-  if (sort.join() !== name) return `the list is sorted by "${name}", so leave out its "sort".`;
+  if (sort.join() !== name || groupBy) return `the list is sorted by "${name}", so leave out its "sort" and "groupBy".`;
   if (field.hasDefault && (field.default ?? undefined) === undefined) return undefined;
   const fill = collection.definition.writer?.largest ? `onCreate: 'next'` : 'an onCreate function';
   return `new records would have no place. Give ${collection.name}.${name} ${fill} in the model.`;
 }
 
-export function rowMistakes(
-  collection: Collection,
-  { editable = [], reorder, sort = [] }: RowOptions & { readonly sort?: readonly SortKey<unknown>[] | undefined },
-): string[] {
-  const ofReorder = reorder === undefined ? undefined : reorderMistake(collection, reorder, sort);
+export function rowMistakes(collection: Collection, list: Ordered): string[] {
+  const { editable = [], reorder } = list;
+  const ofReorder = reorder === undefined ? undefined : reorderMistake(collection, reorder, list);
   return [
     ...editable.flatMap((name) => ownFieldMistake(collection, name) ?? []).map((text) => `list: editable: ${text}`),
     ...(ofReorder === undefined ? [] : [`list: reorder: ${ofReorder}`]),

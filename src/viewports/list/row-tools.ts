@@ -10,7 +10,7 @@ export interface RowTools {
   /** Whether this record may be updated. */
   allows(record: ModelObject): boolean;
   readonly editable: readonly string[];
-  editUri(record: ModelObject, name: string): string;
+  editUri(record: ModelObject, name: string): string | undefined;
   /** The field that orders the rows, if they can be moved. */
   readonly position: Field | undefined;
   moveUri(criteria: QueryChanges): string;

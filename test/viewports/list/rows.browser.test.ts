@@ -7,8 +7,9 @@ import { openPage, serveApp } from '../../support/browser.ts';
 const { Gadget, items } = gadgets(4, { fields: { size: { onCreate: () => 99 } } });
 const memberActions = { print: { label: 'Print', uri: '/print' } };
 const list = { fields: ['name'], editable: ['name'], reorder: 'size', memberActions, actionOrder: ['print'] };
+const tabs = { all: {}, widgets: { where: { name: 'Widget' } } };
 const { app } = await site({
-  gadget: crud(Gadget, { list }),
+  gadget: crud(Gadget, { list: { ...list, tabs } }),
   cards: crud(Gadget, { list: { ...list, layout: 'cards' } }),
 });
 const origin = await serveApp(app);
@@ -48,6 +49,7 @@ test('a cell is edited over itself: Escape cancels, an error shows there, Enter 
   await page.keyboard.type('Widget');
   await page.keyboard.press('Enter');
   await hasFocus(page, 'Edit Name: Widget');
+  assert.match(await page.getByRole('link', { name: /^Widgets/ }).innerText(), /1$/);
   assert.equal(await page.locator('.flash').innerText(), 'Gadget saved.');
   assert.deepEqual([items[1].name, await page.evaluate(() => window.samePage), page.problems], ['Widget', true, []]);
 });

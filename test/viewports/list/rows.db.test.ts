@@ -36,6 +36,7 @@ const model = reflect(
           check: (hours) => (hours < 0 ? 'Not below zero.' : undefined),
           readOnly: (c) => c.user?.id === 'intern',
         },
+        editor: { when: ({ state }) => state !== 'done' },
         position: { onCreate: 'next' },
         slot: { onCreate: 'next' },
       },
@@ -59,6 +60,7 @@ const children = {
   slotted: crud(model.Task, { where: { board: 1 }, list: { ...list, reorder: 'slot' } }),
   stamped: crud(model.Task, { list, update: { preset: (c) => ({ editor: c.user.id, hours: 9 }) } }),
   narrow: crud(model.Task, { list, update: { fields: ['name'], require: { role: 'admin' } } }),
+  dependent: crud(model.Task, { list: { fields: ['name', 'editor'], editable: ['editor'] } }),
   off: crud(model.Task, { list, update: false }),
   replaced: crud(model.Task, { list, update: () => new Response('own') }),
   seen: browse(model.Task, { list }),
@@ -136,6 +138,12 @@ describe('cells that are edited in place', () => {
       assert.deepEqual(await offered(user, path), [0, 0, 0], path);
       assert.equal((await as(user).post(`${path}/reorder`, { down: '101' })).status, status, path);
     }
+  });
+
+  test('are not offered for a field that does not apply to the record', async () => {
+    await plant([{ state: 'done' }, {}]);
+    const page = await client.get('/dependent');
+    assert.deepEqual([count(page.row('T1'), '[data-edits]'), count(page.row('T2'), '[data-edits]')], [0, 1]);
   });
 
   test("get the form's preset", async () => {
