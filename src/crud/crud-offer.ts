@@ -4,7 +4,7 @@ import { hasBase } from '../http/enter.ts';
 import type { Route } from '../http/route.ts';
 import { RECORD_PATH } from '../http/topic.ts';
 import { defaultColumns } from '../listing/default-columns.ts';
-import { defaultFields, shownPaths } from '../listing/shown-fields.ts';
+import { defaultFields, shownPaths, visiblePaths } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
 import type { ResolvedPath, Selection } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
@@ -60,7 +60,14 @@ export class CrudOffer implements Crud {
       return namesOf(columns).filter((name) => name !== options.via);
     }
     const shown = shownPaths(collection, optionsOf(options.view), c, () => defaultFields(collection, c));
-    return [...new Set([...namesOf(shown), ...relatedOf(c, this.#home, resource).map(({ field }) => field.name)])];
+    // Whether a record is in the trash shows in where its page is.
+    const mark = visiblePaths(collection, [collection.definition.options.softDelete ?? []].flat(), c);
+    return [
+      ...new Set([
+        ...namesOf([...shown, ...mark]),
+        ...relatedOf(c, this.#home, resource).map(({ field }) => field.name),
+      ]),
+    ];
   }
 
   uri(name: string, record?: ModelObject): string | undefined {

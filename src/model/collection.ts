@@ -43,11 +43,6 @@ export interface AccessRules<T = unknown> {
 /** A message for each field that a rule across fields refuses, or one message for the whole record. */
 export type ValidationResult = string | Readonly<Record<string, string | undefined>> | undefined;
 
-/** The fields of `T` that could mark a record. A date may be text. */
-type MarkField<T> = unknown extends T
-  ? string
-  : { [K in keyof T]-?: [Extract<T[K], boolean | Date | string>] extends [never] ? never : K }[keyof T] & string;
-
 /**
  * What an app may say about any collection, reflected or written by hand.
  *
@@ -79,7 +74,7 @@ export interface CollectionOptions<T = unknown> {
    * @example
    * reflect(orm, { Book }, { Book: { softDelete: 'deletedAt' } });
    */
-  readonly softDelete?: MarkField<T>;
+  readonly softDelete?: FieldPath<T>;
   readonly access?: AccessRules<T>;
   /** A rule across fields. It gets the record as it would be after the save. */
   validate?(values: ModelObject<T>['values'], context: ModelContext): ValidationResult | Promise<ValidationResult>;

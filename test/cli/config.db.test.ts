@@ -22,6 +22,8 @@ const { location, dump } = await loadDatabase(
     create table job_people (job_id integer not null, person_id integer not null, primary key (job_id, person_id),
       foreign key (job_id) references jobs (id), foreign key (person_id) references people (id));
     create table scraps (id ID, name varchar(40));
+    create table memos (id ID, name varchar(40), removed_on date);
+    insert into memos (name) values ('Call');
     insert into people (name, nick, api_token, salary) values ('Ada Example', 'quill', 'open', 7001);
     insert into entries (title, code, penned_by, stars) values ('Tides', 'a', 1, 2), ('Dunes', 'b', 1, 5);
     insert into notes (body, person_id) values ('first', 1);`),
@@ -57,6 +59,7 @@ describe('a config file', async () => {
       },
       notes: { readOnly: true, columns: { person_id: { relation: false } } },
       scraps: { hidden: true },
+      memos: { softDelete: 'removed_on' },
     },
   });
   const { model, orm, warnings } = await openDescribed(location, description, {});
@@ -64,6 +67,15 @@ describe('a config file', async () => {
   const visitor = testClient(
     await createApp({ model, root: defaultRoot({ model, title }, lists), secret: 's'.repeat(32) }),
   );
+
+  test('gives a table a trash', async () => {
+    await (await visitor.get('/memo/id/1/delete')).submit('Move to trash');
+    assert.deepEqual(
+      [(await visitor.get('/memo')).rows, (await visitor.get('/memo/trash')).rows[0].Name],
+      [[], 'Call'],
+    );
+    assert.match(String(await refusal({ tables: { memos: { softDelete: 'name' } } })), /"name" must be a boolean/);
+  });
 
   test('chooses names, labels, relations, and the columns and order of a list', async () => {
     const list = await visitor.get('/entry');

@@ -59,6 +59,7 @@ export class EntityCorrection {
       ...(singular !== undefined && { singular, plural: undefined }),
       ...defined({ plural, group, navigation, readOnly: readOnly || undefined }),
       ...defined({ label: this.#fieldNames('label', label), sort: this.#fieldNames('sort', sort) }),
+      ...defined({ softDelete: this.#mark() }),
       ...(Object.keys(this.#fields).length > 0 && { fields: this.#fields }),
       ...(closed && { access: { ...derived?.access, actions: { ...derived?.access?.actions, create: false } } }),
     };
@@ -68,6 +69,19 @@ export class EntityCorrection {
   /** The fields of its list, if the file chooses them. */
   listFields(): string[] | undefined {
     return this.#fieldNames('list', this.#entry.config.list);
+  }
+
+  /** The field that `softDelete` names. */
+  #mark(): string | undefined {
+    const { place, config } = this.#entry;
+    const at = [...place, 'softDelete'];
+    const property = config.softDelete === undefined ? undefined : this.#property(at, config.softDelete);
+    if (!property) return undefined;
+    const isTime =
+      ['datetime', 'date'].includes(property.kind) && property.calls.some(([method]) => method === 'nullable');
+    if (isTime || property.kind === 'boolean') return property.name;
+    this.#file.refuse(at, `"${config.softDelete}" must be a boolean, or a timestamp that may be NULL.`);
+    return undefined;
   }
 
   /** Returns whether a new row would lack a value that it needs. */

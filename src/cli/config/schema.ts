@@ -30,6 +30,7 @@ const table = z
     navigation: z.boolean().describe('Whether the navigation has it. Its paths work either way.'),
     hidden: z.boolean().describe('Leave the table out, as --exclude does.'),
     readOnly: z.boolean().describe('No screen changes its rows.'),
+    softDelete: name.describe('The timestamp or boolean column that marks a row as deleted. The table gets a trash.'),
     columns: z
       .record(z.string(), column)
       .describe('By column name, or by the field name of a list of related records.'),

@@ -60,6 +60,7 @@ export interface CollectionDescription {
   group?: string;
   navigation?: boolean;
   readOnly?: boolean;
+  softDelete?: string;
   access?: { readonly actions: Partial<Record<'create' | 'update' | 'delete', false>> };
   fields?: Record<string, FieldDescription>;
 }

@@ -29,7 +29,7 @@ interface ActionOptions<S extends ZodObject | undefined> {
   readonly undoable?: boolean;
   /**
    * Its buttons run it at once, with no confirmation. Only for an action with no `input`.
-   * @example action({ oneClick: true, apply: (ticket: Ticket) => void (ticket.status = 'closed') })
+   * @example action({ oneClick: true, apply: (ticket: Ticket) => ticket.close() })
    */
   readonly oneClick?: [S] extends [ZodObject] ? false : boolean;
 }
