@@ -121,6 +121,8 @@ export class LineChart<T = unknown> extends Chart {
 export class ShareChart<T = unknown> extends Chart {
   static override layout = 'dashboard/share_chart';
 
+  /** What the slices add up to, where that is known. */
+  total: string | undefined;
   /** Where each label stands among the field's choices, so that it keeps its colour in every period. */
   #order: readonly string[] = [];
 
@@ -135,11 +137,13 @@ export class ShareChart<T = unknown> extends Chart {
   protected override async read(records: TileRecords): Promise<readonly Point[]> {
     const { by, kind } = records;
     if (kind !== 'count' && kind !== 'sum') throw records.mistake(`shares out a "${kind}", which has no parts.`);
+    if (by && isDated(by.field)) throw records.mistake(`draws a ring by the date "${by.path}". Use a BarChart.`);
     const { locale } = this.context;
     const values = by?.field.type.storage === 'boolean' ? [true, false] : by?.field.choices?.map(({ value }) => value);
     const isFew = by !== undefined && values !== undefined && values.length + Number(by.field.nullable) <= COLORS;
     if (isFew) this.#order = values.map((value) => by.field.type.show(value, by.field, locale));
-    const { points, rest } = await this.group(records, isFew ? undefined : COLORS - 1);
+    const { points, rest, total } = await this.group(records, isFew ? undefined : COLORS - 1);
+    this.total = total;
     return rest ? [...points, rest] : points;
   }
 }

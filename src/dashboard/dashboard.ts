@@ -61,7 +61,7 @@ export class Dashboard extends Screen {
     this.#rows = rows.map((row, down) =>
       row.flatMap((tile, across) => {
         if (tile instanceof Tile) tile.period = period;
-        return tile ? this.addChild(`${down}_${across}`, new TileSlot(tile)) : [];
+        return tile ? this.addChild(`${down}.${across}`, new TileSlot(tile)) : [];
       }),
     );
   }

@@ -1,4 +1,4 @@
-import { DAY_LENGTH, dayOf, dayText, nextPeriod } from '../model/aggregate/periods.ts';
+import { DAY_LENGTH, dayOf, dayText, LAST_DAY, nextPeriod } from '../model/aggregate/periods.ts';
 import type { AggregateGroup, Measured, Period } from '../model/aggregate/query.ts';
 import { isDated } from '../model/aggregate/resolution.ts';
 import type { Locale } from '../model/locale/locale.ts';
@@ -21,6 +21,8 @@ export interface Grouped {
   readonly points: readonly Point[];
   /** The records that the limit has left out, together. */
   readonly rest: Point | undefined;
+  /** The measure of all the records, as people read it. */
+  readonly total: string;
 }
 
 /** The days in each step of a timeline, roughly. */
@@ -48,13 +50,22 @@ async function daysSpanned(records: TileRecords, { path }: ResolvedPath, days: D
   return (last - first) / DAY_LENGTH + 1;
 }
 
-/** A week is named by those of its days that are in the period. */
-function timeLabels(start: number, step: Period, days: Days | undefined, locale: Locale): Partial<Point> {
-  if (step === 'month' || step === 'year') return {};
-  const [first, last] = [dayText(start), dayText(nextPeriod(start, step) - DAY_LENGTH)];
+/** A step that the period cuts short is named by the days that are left of it. */
+function inTime(point: Point, start: number, step: Period, days: Days | undefined, locale: Locale): Point {
+  const [first, last] = [dayText(start), dayText(Math.min(nextPeriod(start, step) - DAY_LENGTH, LAST_DAY))];
   const from = days && days.from > first ? days.from : first;
   const to = days && days.to < last ? days.to : last;
-  return { label: daysText({ from, to }, locale), tick: dayAndMonth(locale).format(Date.parse(from)) };
+  const today = dayText(dayOf(new Date(), locale) ?? 0);
+  const isRunning = from <= today && today <= to;
+  const isCut = from !== first || to !== last;
+  const isShort = step === 'day' || step === 'week';
+  const label = isShort || isCut ? daysText({ from, to }, locale) : point.label;
+  return {
+    ...point,
+    label: isRunning && !isCut ? locale.t('dashboard.so_far', { label }) : label,
+    tick: isShort ? dayAndMonth(locale).format(Date.parse(from)) : point.label,
+    isPartial: isRunning || isCut,
+  };
 }
 
 function pointOf(label: string, { values, shown }: Measured): Point {
@@ -75,7 +86,7 @@ export async function groupedPoints(
   const step = isDated(by.field)
     ? stepFor(ownDays ? lengthOf(ownDays) : await daysSpanned(records, by, days), per)
     : undefined;
-  const { count, groups, rest } = await collection.aggregate(
+  const { count, groups, rest, shown } = await collection.aggregate(
     {
       ...records.selection(days),
       measures: { value: records.measure() },
@@ -84,7 +95,7 @@ export async function groupedPoints(
     },
     context,
   );
-  if (count === 0) return { points: [], rest: undefined };
+  if (count === 0) return { points: [], rest: undefined, total: '' };
 
   const link = await records.linker(days);
   // The group with no value also has the records whose related record is out of the caller's sight.
@@ -98,7 +109,7 @@ export async function groupedPoints(
     if (!step) return point;
     // A record with no date has no place on a timeline.
     if (group.value === null) return [];
-    return { ...point, ...timeLabels(Date.parse(String(group.value)), step, ownDays, locale) };
+    return inTime(point, Date.parse(String(group.value)), step, ownDays, locale);
   });
-  return { points, rest: rest && pointOf(locale.t('dashboard.others'), rest) };
+  return { points, rest: rest && pointOf(locale.t('dashboard.others'), rest), total: shown.value };
 }

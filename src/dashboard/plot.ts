@@ -25,8 +25,10 @@ export interface Plot {
   readonly grid: readonly { readonly y: number; readonly text: string; readonly isZero: boolean }[];
   /** A narrow plot leaves out the minor ones. */
   readonly ticks: readonly { x: number; text: string; anchor: Anchor; isMinor: boolean }[];
-  /** Paths in a box of 100 by 100. Both break where a value is missing. */
+  /** Paths in a box of 100 by 100. They break where a value is missing. */
   readonly line: string;
+  /** The stretches of the line that lead to or from a partial value. */
+  readonly dashes: string;
   readonly area: string;
 }
 
@@ -47,12 +49,13 @@ function anchorAt(along: number, margin: number): Anchor {
   return along > 100 - margin ? 'end' : 'middle';
 }
 
-/** The stretches of marks that have a value. */
-function runsOf(marks: readonly PlottedMark[]): PlottedMark[][] {
+/** The stretches of marks that have a value, and in which each two neighbours are `joined`. */
+function runsOf(marks: readonly PlottedMark[], joined: (a: Mark, b: Mark) => boolean): PlottedMark[][] {
   const runs: PlottedMark[][] = [];
   for (const [at, mark] of marks.entries()) {
-    if (mark.y === null) continue;
-    if ((marks[at - 1]?.y ?? null) === null) runs.push([]);
+    const before = marks[at - 1];
+    if (!before || before.y === null || mark.y === null || !joined(before, mark)) continue;
+    if (runs.at(-1)?.at(-1) !== before) runs.push([before]);
     runs.at(-1)?.push(mark);
   }
   return runs;
@@ -92,13 +95,18 @@ export function plotOf(given: readonly Mark[], locale: Locale): Plot {
     const anchor = along(at) > 95 ? ('end' as const) : ('middle' as const);
     return at % every === 0 ? { x, text: cut(tick ?? label, 12), anchor, isMinor } : [];
   });
-  const runs = runsOf(marks);
+  const areWhole = (a: Mark, b: Mark): boolean => !a.isPartial && !b.isPartial;
   const through = (run: readonly PlottedMark[]): string => `M${run.map(({ x, y }) => `${x} ${y}`).join('L')}`;
   return {
     marks,
     grid: values.toReversed().map((value) => ({ y: yOf(value), text: gridText(value, locale), isZero: value === 0 })),
     ticks,
-    line: runs.map(through).join(''),
-    area: runs.map((run) => `${through(run)}V${zero}H${run[0]?.x}Z`).join(''),
+    line: runsOf(marks, areWhole).map(through).join(''),
+    dashes: runsOf(marks, (a, b) => !areWhole(a, b))
+      .map(through)
+      .join(''),
+    area: runsOf(marks, () => true)
+      .map((run) => `${through(run)}V${zero}H${run[0]?.x}Z`)
+      .join(''),
   };
 }

@@ -19,6 +19,8 @@ export interface Point {
   readonly uri?: string | undefined;
   /** A shorter label, for the axis. */
   readonly tick?: string | undefined;
+  /** @internal It stands for only part of its day, week, month or year, so it must not look like a fall. */
+  readonly isPartial?: boolean | undefined;
 }
 
 /** A point that is ready to be drawn. */
