@@ -46,6 +46,8 @@ function boundText(field: Field, { op, value }: Filter, locale: Locale): string 
 }
 
 function valueText(field: Field, value: unknown, locale: Locale): string {
+  // No filter finds NaN or an infinity.
+  if (typeof value === 'number' && !Number.isFinite(value)) return '';
   if (!field.relation) return editValue(field, value, locale);
   return formatKey((typeof value === 'object' && value !== null && 'key' in value ? value.key : value) as Key);
 }

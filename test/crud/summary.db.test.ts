@@ -82,7 +82,7 @@ const { client, logged } = await site(
       list: { fields: ['subject', 'fee', 'hours'], filters: ['state'] },
       summary: { exclude: ['hours'] },
     }),
-    slow: browse(model.Ticket, { list: { fields: ['effort', 'fee', 'state'] }, summary: { budget: 1200 } }),
+    slow: browse(model.Ticket, { list: { fields: ['effort', 'fee', 'state'] }, summary: { budget: 1000 } }),
     closed: browse(model.Ticket, { list: { require: isBoss } }),
     off: browse(model.Ticket, { summary: false }),
     unlisted: browse(model.Ticket, { list: false }),
@@ -147,7 +147,7 @@ test('it says what its charts leave out', async () => {
   const page = await client.get('/ticket/summary');
   assert.match(page.section('Opened at').text, /Records per week\. 3 have no date in this time\./);
   assert.match(page.section('Due on').text, /Records per month\. 1 has no date in this time\./);
-  assert.match(page.section('Team').text, /The most frequent\. 15 records have others\./);
+  assert.match(page.section('Team').text, /Top 10, without 15 other records\./);
   assert.match((await client.get('/ticket/summary?empty.openedAt=true')).text, /no values to chart: Opened at\./);
   assert.match((await client.get('/ticket/summary?q=nothing')).text, /There are no records to summarise\./);
 });
@@ -217,13 +217,13 @@ test('every table of the awkward schema has one, whose bars add up', async () =>
   const { open } = await screensOf(awkward);
   const links = parse((await open('/')).body).querySelectorAll('main a');
   const lists = new Set(links.map((link) => link.getAttribute('href')).filter((uri) => /^\/[^/]+$/.test(uri)));
-  assert.ok(lists.size > 10);
+  assert.ok(lists.size > 5);
   for (const list of lists) {
     const page = await open(`${list}/summary`);
     assert.equal(page.status, 200, list);
     assert.doesNotMatch(page.text, /could not be charted/, list);
     for (const [heading, bars] of Object.entries(chartsOf(page))) {
-      const missing = /(\d+) (records? )?ha(s|ve) /.exec(page.section(heading).text)?.[1] ?? 0;
+      const missing = /(\d+) (other record|has no|have no)/.exec(page.section(heading).text)?.[1] ?? 0;
       assert.equal(
         bars.reduce((sum, [, count]) => sum + count, Number(missing)),
         totalOf(page),

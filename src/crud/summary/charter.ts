@@ -3,9 +3,10 @@ import { BarChart, Figure, type Point } from '../../dashboard/index.ts';
 import type { Context } from '../../http/context.ts';
 import { pathLabel } from '../../listing/shown-fields.ts';
 import { DAY_LENGTH, dayOf, dayText, isDay, startOfDay } from '../../model/aggregate/periods.ts';
-import type { AggregateGroup, AggregateQuery, Period } from '../../model/aggregate/query.ts';
+import type { Aggregate, AggregateGroup, AggregateQuery, Period } from '../../model/aggregate/query.ts';
 import type { Collection } from '../../model/collection.ts';
 import type { Filter, ResolvedPath, Selection } from '../../model/query.ts';
+import { OutOfTime, withinTime } from '../../model/time-limit.ts';
 import { isQuantity } from '../../model/types/integer.ts';
 import { roundEdges } from './round-edges.ts';
 
@@ -39,18 +40,27 @@ const SPANS: readonly (readonly [Period, number])[] = [
 /** A timeline that would be longer has dates that stand for "never" or "always". It keeps to these years from now. */
 const [YEARS_BACK, YEARS_AHEAD] = [100, 49];
 
-/** Reads and charts the fields of some records, with one method for each kind of chart. */
+/** The records of a summary. */
+export interface Summarised {
+  readonly collection: Collection;
+  readonly selection: Selection;
+  readonly narrowing: Narrowing;
+}
+
+/** Reads and charts a field, with one method for each kind of chart. They throw `OutOfTime` at the deadline. */
 export class Charter {
   readonly #c: Context;
   readonly #collection: Collection;
   readonly #selection: Selection;
   readonly #narrowing: Narrowing;
+  readonly #deadline: number;
 
-  constructor(c: Context, collection: Collection, selection: Selection, narrowing: Narrowing) {
+  constructor(c: Context, { collection, selection, narrowing }: Summarised, deadline: number) {
     this.#c = c;
     this.#collection = collection;
     this.#selection = selection;
     this.#narrowing = narrowing;
+    this.#deadline = deadline;
   }
 
   async counts(path: ResolvedPath): Promise<FieldTiles> {
@@ -68,7 +78,7 @@ export class Charter {
     // Empty periods are filled in as far as the filters reach, which may be far beyond the records.
     const isBounded = !all.period || this.#selection.filters?.some(({ field }) => field === path.path);
     const selection = isBounded ? this.#between(path, first, last) : this.#selection;
-    const { groups } = await this.#collection.aggregate({ ...selection, groupBy: { field: path.path, period } }, c);
+    const { groups } = await this.#read({ ...selection, groupBy: { field: path.path, period } });
     const dated = groups.filter(({ value }) => value !== null);
     const missing = dated.reduce((left, group) => left - group.count, all.count);
     const notes = [c.t(`summary.by_${period}`), missing > 0 && c.t('summary.not_on_timeline', { count: missing })];
@@ -90,12 +100,12 @@ export class Charter {
       least: { minimum: name },
       most: { maximum: name },
     };
-    const { values, shown } = await this.#collection.aggregate({ ...this.#selection, measures }, c);
+    const { values, shown } = await this.#read({ ...this.#selection, measures });
     if (values.least === null) return {};
     const label = this.#label(path);
     const isWhole = field.type.storage === 'integer' || field.type.storage === 'bigint';
     const isFew = isWhole && Number(values.most) - Number(values.least) < MOST_BARS;
-    const ranges = isFew ? [] : roundEdges(values.least, values.most, isWhole ? 0 : field.scale);
+    const ranges = isFew ? [] : roundEdges(values, isWhole ? 0 : field.scale);
     const chart = await this.#bars(path, ranges.length > 0 ? { groupBy: { field: name, ranges } } : isFew ? {} : TOP);
     if (!isQuantity(field)) return { chart };
     const title = c.t('summary.total', { field: label });
@@ -103,17 +113,26 @@ export class Charter {
     return { chart, figure: new Figure({ title, note, data: { value: values.sum, text: shown.sum } }) };
   }
 
+  async #read<const M>(query: AggregateQuery<unknown, M>): Promise<Aggregate<M>> {
+    const left = this.#deadline - performance.now();
+    if (left <= 0) throw new OutOfTime();
+    return withinTime(this.#c, left, () => this.#collection.aggregate(query as AggregateQuery, this.#c)) as Promise<
+      Aggregate<M>
+    >;
+  }
+
   async #bars(path: ResolvedPath, query: Pick<AggregateQuery, 'groupBy' | 'limit'>): Promise<BarChart> {
     const c = this.#c;
-    const { groups, rest } = await this.#collection.aggregate({ ...this.#selection, groupBy: path.path, ...query }, c);
+    const { groups, rest } = await this.#read({ ...this.#selection, groupBy: path.path, ...query });
     // As a bar, the rest would often dwarf all the others.
-    const note = rest && c.t('summary.others', { count: rest.count });
-    return new BarChart({ title: this.#label(path), note, data: this.#points(path, groups) });
+    const note = rest && c.t('summary.others', { shown: groups.length, count: rest.count });
+    const filled = groups.filter(({ count }) => count > 0);
+    return new BarChart({ title: this.#label(path), note, data: this.#points(path, filled) });
   }
 
   async #extent({ path }: ResolvedPath, selection: Selection): Promise<Extent> {
     const measures = { first: { minimum: path }, last: { maximum: path } };
-    const { count, values } = await this.#collection.aggregate({ ...selection, measures }, this.#c);
+    const { count, values } = await this.#read({ ...selection, measures });
     const [first, last] = [values.first, values.last].map((value) => dayOf(value, this.#c.locale));
     const span = values.first === null ? 0 : (last ?? Number.NaN) - (first ?? Number.NaN);
     return { count, first, last, period: SPANS.find(([, longest]) => span <= longest)?.[0] };

@@ -1,12 +1,11 @@
 import type { Context } from '../../http/context.ts';
 import { canAggregate } from '../../model/aggregate/resolution.ts';
-import type { Collection } from '../../model/collection.ts';
 import { isAbandonment } from '../../model/context.ts';
 import { QueryError } from '../../model/errors.ts';
 import { letOthersRun } from '../../model/fairness.ts';
-import type { ResolvedPath, Selection } from '../../model/query.ts';
+import type { ResolvedPath } from '../../model/query.ts';
 import { OutOfTime, withinTime } from '../../model/time-limit.ts';
-import { Charter, type FieldTiles, type Narrowing } from './charter.ts';
+import { Charter, type FieldTiles, type Summarised } from './charter.ts';
 import type { ChartedField } from './fields.ts';
 
 /** Why a field has no chart. */
@@ -19,20 +18,15 @@ export interface Findings {
   readonly leftOut: readonly { readonly path: ResolvedPath; readonly why: Omission }[];
 }
 
-export interface Inquiry {
-  readonly collection: Collection;
-  readonly selection: Selection;
-  readonly fields: readonly ChartedField[];
-  readonly narrowing: Narrowing;
-  /** In milliseconds, for all the reads together. */
-  readonly budget: number;
-}
-
 const MOST_FIELDS = 24;
 
-async function inTime<R>(c: Context, time: number, read: () => Promise<R>): Promise<R | undefined> {
+async function countWithin(
+  c: Context,
+  { collection, selection }: Summarised,
+  time: number,
+): Promise<number | undefined> {
   try {
-    return time > 0 ? await withinTime(c, time, read) : undefined;
+    return await withinTime(c, time, () => collection.count(selection, c));
   } catch (error) {
     if (error instanceof OutOfTime) return undefined;
     throw error;
@@ -40,37 +34,40 @@ async function inTime<R>(c: Context, time: number, read: () => Promise<R>): Prom
 }
 
 /** One field that fails leaves the others their charts. */
-async function chart(c: Context, charter: Charter, field: ChartedField, time: number): Promise<FieldTiles | Omission> {
+async function chart(c: Context, charter: Charter, { kind, path }: ChartedField): Promise<FieldTiles | Omission> {
   try {
-    const tiles = await inTime(c, time, () => charter[field.kind](field.path));
-    if (!tiles) return 'out_of_time';
+    const tiles = await charter[kind](path);
     return tiles.chart ? tiles : 'no_values';
   } catch (error) {
+    if (error instanceof OutOfTime) return 'out_of_time';
     if (isAbandonment(c, error)) throw error;
-    if (!(error instanceof QueryError)) c.log.error({ err: error, field: field.path.path }, 'summary failed');
+    if (!(error instanceof QueryError)) c.log.error({ err: error, field: path.path }, 'summary failed');
     return 'failed';
   }
 }
 
-/** Counts the records, and then charts one field after another for as long as there is time. */
-export async function inquire(c: Context, inquiry: Inquiry): Promise<Findings> {
-  const { collection, selection, fields, narrowing, budget } = inquiry;
+/** Counts the records, and then charts one field after another until `budget` milliseconds have passed. */
+export async function inquire(
+  c: Context,
+  records: Summarised,
+  fields: readonly ChartedField[],
+  budget: number,
+): Promise<Findings> {
   const deadline = performance.now() + budget;
-  const count = await inTime(c, budget, () => collection.count(selection, c));
-  const charter = new Charter(c, collection, selection, narrowing);
+  const count = await countWithin(c, records, budget);
   const charted: Findings['charted'][number][] = [];
   const leftOut: Findings['leftOut'][number][] = [];
 
   async function outcomeOf(field: ChartedField): Promise<FieldTiles | Omission> {
-    if (!canAggregate(collection, field.path)) return 'not_stored';
+    if (!canAggregate(records.collection, field.path)) return 'not_stored';
     if (charted.length === MOST_FIELDS) return 'too_many';
     await letOthersRun();
-    const left = count === undefined ? 0 : deadline - performance.now();
     // One slow field may not take the time of all that follow it.
-    return chart(c, charter, field, field === fields.at(-1) ? left : Math.min(left, budget / 2));
+    const share = field === fields.at(-1) ? budget : budget / 2;
+    return chart(c, new Charter(c, records, Math.min(deadline, performance.now() + share)), field);
   }
 
-  for (const field of count === 0 ? [] : fields) {
+  for (const field of count ? fields : []) {
     const outcome = await outcomeOf(field);
     if (typeof outcome === 'string') leftOut.push({ path: field.path, why: outcome });
     else charted.push({ ...field, ...outcome });

@@ -47,13 +47,10 @@ async function chipsOf(c: Context, criteria: Criteria): Promise<Chip[]> {
 async function pushSummary(c: Context, crud: Crud, resource: Resource): Promise<void> {
   const { collection } = resource;
   const criteria = await criteriaOf(c, resource);
-  const findings = await inquire(c, {
-    collection,
-    selection: await criteria.narrow(crud.selection),
-    fields: chartedFields(c, crud, resource, criteria),
-    narrowing: narrowingOf(c, crud, criteria),
-    budget: optionsOf(resource.options.summary).budget ?? DEFAULT_BUDGET,
-  });
+  const selection = await criteria.narrow(crud.selection);
+  const records = { collection, selection, narrowing: narrowingOf(c, crud, criteria) };
+  const { budget = DEFAULT_BUDGET } = optionsOf(resource.options.summary);
+  const findings = await inquire(c, records, chartedFields(c, crud, resource, criteria), budget);
   const listUri = uriOf(crud.uri('list') ?? '', criteria, criteria.toEvents());
   c.pushViewport(SummaryView, { listTitle: crud.title, listUri, findings, chips: await chipsOf(c, criteria) }, c);
 }

@@ -13,7 +13,7 @@ export const lists: readonly Specimen[] = [
     presses: [{ on: 'tbody [type=checkbox]' }],
   },
   { name: 'List with an invalid filter', path: '/book?filters=open&min.stock=many', status: 400 },
-  { name: 'Summary', path: '/book/summary?min.stock=1' },
+  { name: 'Summary', path: '/book/summary?empty.published=true' },
   { name: 'List with no matches', path: '/book?q=zzz' },
   { name: 'List with nothing yet', path: '/prize' },
   {

@@ -4,6 +4,7 @@ import { EntitySchema, Type } from '@mikro-orm/core';
 import { collection, modelContext, QueryError, reflect } from 'viewstack';
 import { z } from 'zod';
 import { observeQueries } from '../../../src/orm/read/execute.ts';
+import { loadDatabase } from '../../support/awkward.ts';
 import { dialect, openOrm } from '../../support/database.ts';
 
 class Cents extends Type {
@@ -405,4 +406,34 @@ test('a mistake in the query is named', async () => {
   ]) {
     await assert.rejects(model.Sale.aggregate(query), { message });
   }
+});
+
+test('SQLite: dates in any style, numbers with more places, and text that is neither', {
+  skip: dialect !== 'sqlite',
+}, async () => {
+  const { open } = await loadDatabase(`
+    create table entry (id integer primary key, at datetime unixepoch, amount decimal(10, 2), loose numeric, n integer);
+    insert into entry values
+      (1, 1711839599, 0.1, 0.1, 9223372036854775807),
+      (2, '2024-03-30 23:00:00', 0.2, 0.2, 9223372036854775807),
+      (3, '2024-03-31T23:59:59+02:00', 0.005, 1e-9, 'n/a'),
+      (4, 1711922400000, 'n/a', 1e20, -3),
+      (5, 'soon', 12345678901234567, null, null);`);
+  const measures = { amount: { sum: 'amount' }, loose: { sum: 'loose' }, n: { sum: 'n' }, most: { maximum: 'amount' } };
+  const { Entry } = (await open()).model;
+  const query = { measures, groupBy: { field: 'at', period: 'day' } };
+  const byDay = await Entry.aggregate(query, modelContext({ timeZone: 'Europe/Berlin' }));
+  assert.deepEqual(counts(byDay), [
+    ['2024-03-30', 1],
+    ['2024-03-31', 2],
+    ['2024-04-01', 1],
+    [null, 1],
+  ]);
+  assert.deepEqual(byDay.values, {
+    amount: '12345678901234567.305',
+    loose: '100000000000000000000.300000001',
+    n: 2n ** 64n - 5n,
+    most: '12345678901234567.00',
+  });
+  assert.deepEqual((await Entry.aggregate({ measures, groupBy: 'id', limit: 1 })).values, byDay.values);
 });

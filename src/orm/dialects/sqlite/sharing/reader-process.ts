@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import type { SqliteClass } from '../selector.ts';
+import { type SqliteClass, TIME_CHECK } from '../selector.ts';
 import { Copy, type DatabaseFile } from './copy.ts';
 import type { Answer, Question } from './reader.ts';
 
@@ -10,6 +10,9 @@ import type { Answer, Question } from './reader.ts';
 const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, 'SIGKILL'), 1000)`;
 
 const PART = 2000;
+
+/** The time check adds half to a plain scan. A read with this long to run does without, and is killed if it is late. */
+const UNCHECKED_MS = 1000;
 
 const Database: SqliteClass = createRequire(import.meta.resolve('@mikro-orm/sqlite'))('better-sqlite3');
 const copy = new Copy(Database, JSON.parse(process.argv[2] ?? '[]') as DatabaseFile[]);
@@ -21,7 +24,8 @@ function send(message: Answer | unknown[] | 'ready'): void {
 function answer({ timeLeft, ...select }: Question): Answer {
   const started = performance.now();
   try {
-    const rows = copy.run({ ...select, deadline: timeLeft === undefined ? undefined : started + timeLeft });
+    const sql = (timeLeft ?? 0) > UNCHECKED_MS ? select.sql.replaceAll(TIME_CHECK, '1') : select.sql;
+    const rows = copy.run({ ...select, sql, deadline: timeLeft === undefined ? undefined : started + timeLeft });
     return { rows, milliseconds: performance.now() - started };
   } catch (error) {
     const { message, code } = error as NodeJS.ErrnoException;
