@@ -170,7 +170,7 @@ class Layer {
     if (answer.drawn) this.#show(answer.drawn, uri);
     else if (answer.location) await this.#follow(answer, Boolean(body), redirects + 1);
     else if (answer.signIn) await this.#signIn(answer, body ? undefined : uri);
-    else if (answer.file) download(answer.file);
+    else if (answer.file) this.#download(answer.file);
     else if (body && answer.ok) this.#showOwn(answer.markup);
     else if (body) this.#say(answer.message ?? this.element.dataset.failed);
     else if (this.#opener.target || this.#onSignIn) window.open(uri);
@@ -206,6 +206,12 @@ class Layer {
     const wanted = [`[data-focus="${focusKey}"]`, '[autofocus]', `form[method=post] ${CONTROL}`, CANCEL, 'button'];
     const candidates = wanted.flatMap((selector) => all(this.element, selector));
     candidates.find((each) => each.checkVisibility())?.focus();
+  }
+
+  /** It stays open, since to leave the page could end the download. */
+  #download(file) {
+    this.#hasSaved = true;
+    download(file);
   }
 
   /** A controller has answered a POST with a page of its own, which may be the only copy of what it says. */
