@@ -65,8 +65,8 @@ test('an old fault stops no other edit, and the form keeps the stored choice', a
 
 test('the API and an import follow the rules', async () => {
   const key = await add({ contact: 1 });
-  assert.deepEqual((await api.patch(`/api/ticket/id/${key}`, { values: { customer: 2 } })).pointers.length, 1);
-  assert.equal((await api.patch(`/api/ticket/id/${key}`, { values: { version: 7 } })).status, 200);
+  assert.deepEqual((await api.patch(`/api/ticket/id/${key}`, { customer: 2 })).json.errors[0].detail, UNFIT);
+  assert.equal((await api.patch(`/api/ticket/id/${key}`, { version: 7 })).status, 200);
   assert.deepEqual(await read(['customer', 'version']), ['Alder', null]);
   const page = await preview(client, '/ticket', 'Name,Customer,Contact\nOne,Alder,Ann\nTwo,Alder,Bea\n');
   assert.deepEqual([countsOn(page), errorsOn(page)], [[1, 0, 0, 1], [`3 Contact: ${UNFIT}`]]);
