@@ -3,7 +3,7 @@ import { collection } from '../../model/plain/collection.ts';
 import { ActionForm } from '../../viewports/form/action-form.ts';
 import { ObjectView } from '../../viewports/object-view.ts';
 import { BOOKS } from '../sample/data.ts';
-import type { Specimen, Visit } from '../specimen.ts';
+import type { Specimen } from '../specimen.ts';
 
 /** Its specimens never get as far as a save. */
 const Loan = collection({
@@ -33,7 +33,7 @@ function loanForm(containersAs: 'steps' | 'tabs'): Specimen['index'] {
 }
 
 function pressing(id: string, button: string): Specimen['visit'] {
-  return async ({ get, t }: Visit) => (await get(`/specimen/${id}`)).submit(t(button), { Reader: 'Cy Vellum' });
+  return async ({ get, t }) => (await get(`/specimens/${id}`)).submit(t(button), { Reader: 'Cy Vellum' });
 }
 
 export const containerForms: readonly Specimen[] = [
