@@ -87,8 +87,13 @@ export class TestForm {
   }
 
   #fillAll(values: FieldValues, elements: readonly HTMLElement[]): void {
-    for (const [label, value] of Object.entries(values))
-      this.#fillOne(this.#labelled(elements, label)[0], value, label);
+    for (const [label, value] of Object.entries(values)) {
+      const found = this.#labelled(elements, label);
+      // A container or a step may be called like one of its fields.
+      const takesText = (each: HTMLElement): boolean => !/^(fieldset|radio|checkbox)$/.test(typeOf(each));
+      const control = typeof value === 'object' ? undefined : found.find(takesText);
+      this.#fillOne(control ?? found[0], value, label);
+    }
   }
 
   #fillOne(element: HTMLElement, value: FieldValue, label: string): void {

@@ -1,5 +1,5 @@
 import { defineEntity, p } from '@mikro-orm/core';
-import { action, crud, reflect } from 'viewstack';
+import { action, crud, reflect, relationTo } from 'viewstack';
 import { z } from 'zod';
 import { openOrm } from './database.ts';
 
@@ -52,6 +52,18 @@ const options = {
       tasks: { nested: true },
     },
     actions: {
+      hand: action({
+        input: z.object({
+          firm: relationTo(Customer),
+          person: relationTo(Contact),
+          copies: z.array(relationTo(Contact)),
+        }),
+        fields: {
+          person: { choicesFor: ({ firm }) => ({ customer: firm }) },
+          copies: { choicesFor: ({ firm }) => ({ customer: firm }) },
+        },
+        apply: (_, { person, copies }) => `${person.name} and ${copies.length}`,
+      }),
       reject: action({
         input: z.object({ why: z.enum(['spam', 'other']), note: z.string().min(3).optional() }),
         fields: { note: { when: ({ why }) => why === 'other', required: true } },

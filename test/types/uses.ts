@@ -2,6 +2,7 @@
 import { type FilterQuery, type InferEntity, type ObjectQuery, raw } from '@mikro-orm/core';
 import {
   ActionForm,
+  action,
   type Collection,
   type Condition,
   crud,
@@ -108,6 +109,27 @@ export function conditions() {
   crud(Book, { list: { totals: { price: 'total' } } }); // "total"
   crud(Book, { list: { groupBy: 'fromat' } }); // fromat
   crud(Book, { list: { searchForm: searchForm(z.object({}), () => ({ titel: 'a' })) } }); // titel
+}
+
+export function dependentFields() {
+  reflect(orm, entities, {
+    Book: {
+      fields: {
+        addedAt: { when: ({ format }) => format === 'hardback', requiredWhen: ({ author }) => author === 7 },
+        format: { choicesFor: ({ imprint }) => imprint !== null || ['paperback'] },
+        author: { choicesFor: ({ title }) => title !== null && { name: title } },
+      },
+    },
+    Shelf: { fields: { parent: { choicesFor: ({ room, parent }) => ({ room, parent }) } } },
+  });
+  reflect(orm, entities, { Book: { fields: { code: { when: ({ format }) => format === 'hardbak' } } } }); // "hardbak"
+  reflect(orm, entities, { Book: { fields: { code: { requiredWhen: ({ fromat }) => !fromat } } } }); // 'fromat'
+  reflect(orm, entities, { Book: { fields: { format: { choicesFor: () => ['hardbak'] } } } }); // "hardbak"
+  reflect(orm, entities, { Book: { fields: { author: { choicesFor: ({ title }) => ({ nmae: title }) } } } }); // nmae
+  const input = z.object({ why: z.enum(['spam', 'other']), note: z.string().optional() });
+  action({ input, fields: { note: { when: ({ why }) => why === 'other' } }, apply() {} });
+  action({ input, fields: { note: { when: ({ why }) => why === 'ohter' } }, apply() {} }); // "ohter"
+  crud(Book, { view: { containersAs: 'steps' } }); // "steps"
 }
 
 export function options() {

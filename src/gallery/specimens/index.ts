@@ -5,6 +5,7 @@ import type { SkinLink } from '../../skin/skin-chain.ts';
 import { SkinError } from '../../skin/skin-error.ts';
 import type { Listed, Specimen } from '../specimen.ts';
 import { accounts, oauth } from './accounts.ts';
+import { containerForms } from './containers.ts';
 import { dialogs } from './dialogs.ts';
 import { forms } from './forms.ts';
 import { history } from './history.ts';
@@ -22,7 +23,7 @@ const GROUPS = {
   Site: site,
   Lists: [...lists, ...rows],
   Records: records,
-  Forms: forms,
+  Forms: [...forms, ...containerForms],
   Dialogs: dialogs,
   Search: search,
   History: history,

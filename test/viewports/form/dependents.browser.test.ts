@@ -59,7 +59,10 @@ test('a search offers what fits the choice that was just made', async () => {
 
 test('a wizard works in a dialog, where Enter means Next', async () => {
   await page.goto(`${origin}/dialog`);
-  await Promise.all([page.waitForResponse(/dependents\.[^/]*js/), page.locator('a[href*="/dialog/create"]').first().click()]);
+  await Promise.all([
+    page.waitForResponse(/dependents\.[^/]*js/),
+    page.locator('a[href*="/dialog/create"]').first().click(),
+  ]);
   const current = (name) => page.locator('dialog [aria-current=step]', { hasText: name }).waitFor();
   await field('name').fill('Hiss');
   await field('pin').fill('1234');

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parse } from 'node-html-parser';
-import { collection } from 'viewstack';
+import { collection, crud } from 'viewstack';
 import { importer } from 'viewstack/import';
 import { z } from 'zod';
 import { apiSite } from '../../support/api.ts';
+import { site } from '../../support/app.ts';
 import { countsOn, errorsOn, preview } from '../../support/import.ts';
 import { openTickets } from '../../support/tickets.ts';
 
@@ -135,6 +136,14 @@ test("a custom action's input has dependent fields", async () => {
   assert.deepEqual((await refused.submit('Reject', { Note: 'Dull' })).flashes, ['{"why":"other","note":"Dull"}']);
 });
 
+test("the records in a custom action's input depend on each other", async () => {
+  const form = await update(await client.get(`/ticket/id/${await add()}/hand`), { Firm: 'Alder' });
+  assert.deepEqual(offered(form, 'person').slice(1), ['Abe', 'Ann']);
+  const refused = await form.submit('Hand', { Firm: 'Birch', Person: 'Ann', Copies: ['Abe'] });
+  assert.deepEqual(refused.errors, [`Person: ${UNFIT}`, `Copies: ${UNFIT}`]);
+  assert.deepEqual((await refused.submit('Hand', { Firm: 'Alder' })).flashes, ['Ann and 1']);
+});
+
 test('a hand-written collection has them too, and mistakes are named', async () => {
   const items = [];
   const make = (fields) =>
@@ -152,6 +161,7 @@ test('a hand-written collection has them too, and mistakes are named', async () 
   assert.equal(items[0].b, undefined);
   const fails = (fields, message) =>
     assert.rejects(async () => make(fields).create({ id: 2, a: 'x', b: 'y' }), message);
+  await assert.rejects(site({ ticket: crud(Ticket, { view: { containersAs: 'steps' } }) }), /It takes: tabs, columns/);
   await fails({ id: { when: () => true } }, /Parcel\.id: "when" needs a field that can be left out/);
   await fails({ a: { choicesFor: () => [] } }, /needs an enum or a relation/);
   await fails({ a: { when: ({ c }) => c } }, /Parcel\.a depends on "c", which is not a field/);

@@ -64,6 +64,7 @@ export class ActionInput {
       this.#fields,
       toValues([...sent, ...Object.entries(save.call.preset ?? {})]),
     );
+    const claimed: [string, unknown][] = [];
     const checked = new Map<string, unknown>();
     for (const field of this.#fields) {
       const preset = own(save.call.preset, field.name);
@@ -72,12 +73,15 @@ export class ActionInput {
       const value = preset === undefined ? await this.#typed(save, field, typed) : preset;
       if (value === undefined) continue;
       const chosen =
-        field.relation && value !== null ? await readChosen(save, field, value) : { value, checked: undefined };
+        field.relation && value !== null
+          ? await readChosen(save, field, value)
+          : { value, checked: undefined, records: value };
       if (!chosen) continue;
       given.push([field.name, chosen.value]);
       checked.set(field.name, chosen.checked);
+      claimed.push([field.name, chosen.records]);
     }
-    await checkInput(save, verdicts, toValues(given));
+    await checkInput(save, verdicts, toValues(claimed));
     const parsed = await this.#schema?.safeParseAsync(toValues(given));
     const refused = new Set(issues.map(({ path }) => path[0]));
     for (const issue of parsed?.error?.issues ?? []) {

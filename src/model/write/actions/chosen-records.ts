@@ -12,6 +12,8 @@ export interface Chosen {
   readonly value: unknown;
   /** What a field's `check` is given, as for a record's own relation: the record, or how many there are. */
   readonly checked: unknown;
+  /** The record or the records, for the rules of a dependent field. */
+  readonly records: unknown;
 }
 
 /** Several records come as an array, or as the links that a form adds. */
@@ -37,7 +39,8 @@ export async function readChosen(save: Save, field: Field, given: unknown): Prom
     if (!entity) return void save.report([field.name], 'write.not_a_choice');
     entities.push(entity);
   }
-  return isToMany(field) ? { value: entities, checked: entities.length } : { value: entities[0], checked: records[0] };
+  if (isToMany(field)) return { value: entities, checked: entities.length, records };
+  return { value: entities[0], checked: records[0], records: records[0] };
 }
 
 async function entityOf({ context }: Save, field: Field, { key }: ModelObject): Promise<object | undefined> {
