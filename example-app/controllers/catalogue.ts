@@ -14,6 +14,13 @@ export function books({ Book }: ShopModel): Controller {
       editable: ['format', 'price', 'costPrice', 'stock'],
       search: ['title', 'author', 'isbn'],
       filters: ['format', 'genres', 'price', 'costPrice', 'stock', 'published', 'staffPick'],
+      tabs: {
+        low: { label: 'Low on stock', where: { stock: { $lte: 3 } } },
+        staffPicks: { where: { staffPick: true } },
+      },
+      totals: { price: 'average', costPrice: 'average', stock: 'sum' },
+      choosable: ['genres', 'isbn', 'published', 'sold'],
+      fieldOptions: { genres: { labels: 2 } },
       perPage: 25,
     },
     view: {

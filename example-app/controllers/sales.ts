@@ -20,6 +20,14 @@ export function orders({ Order }: ShopModel): Controller {
       fields: ['reference', 'customer', 'placedAt', 'status', 'lines', 'total'],
       filters: ['status', 'placedAt', 'total', 'customer'],
       searchForm: containing,
+      tabs: {
+        open: { where: { status: 'open' } },
+        paid: { label: 'Waiting to be shipped', where: { status: 'paid' } },
+        shipped: { where: { status: 'shipped' } },
+      },
+      totals: { total: 'sum' },
+      groupBy: { field: 'placedAt', period: 'week' },
+      choosable: ['customer.town', 'customer.email', 'note'],
       perPage: 25,
     },
     view: { exclude: ['id'], related: { lines: { fields: ['book', 'quantity', 'unitPrice'] } } },
@@ -32,7 +40,11 @@ export function myOrders({ Order }: ShopModel): Controller {
   return browse(Order, {
     label: 'My orders',
     require: (c) => !isStaff(c),
-    list: { fields: ['reference', 'placedAt', 'status', 'total'], filters: ['status', 'placedAt'] },
+    list: {
+      fields: ['reference', 'placedAt', 'status', 'total'],
+      filters: ['status', 'placedAt'],
+      totals: { total: 'sum' },
+    },
     view: { exclude: ['id'], related: { lines: { fields: ['book', 'quantity', 'unitPrice'] } } },
   });
 }
@@ -42,7 +54,7 @@ export function customers({ Customer }: ShopModel): Controller {
     group: 'Sales',
     icon: 'users',
     require: isStaff,
-    list: { fields: ['name', 'email', 'town', 'newsletter', 'orders'] },
+    list: { fields: ['name', 'email', 'town', 'newsletter', 'orders'], fieldOptions: { orders: { labels: 2 } } },
     view: { exclude: ['id'] },
   });
 }

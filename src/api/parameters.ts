@@ -38,7 +38,7 @@ export function parametersOf({ c, collection, resource }: Offer, { kind, screen 
     const scope = parameter('scope', { enum: ['matching'] });
     return [parameter('key', arrayOf(TEXT)), scope, parameter('count', COUNT), ...narrowing];
   }
-  const names = new Set([...collection.allFields.keys(), ...(options.fields ?? []), ...(options.sortable || [])]);
+  const names = new Set([...collection.allFields.keys(), ...criteria.namedColumns, ...(options.sortable || [])]);
   const sorts = [...names].flatMap((name) => (criteria.canSortBy(name) ? [name, `-${name}`] : []));
   return [
     ...(sorts.length > 0 ? [parameter('sort', { enum: [...new Set(sorts)] })] : []),

@@ -29,14 +29,24 @@ export interface Tab {
 /** The tab that every list with tabs has. It narrows nothing. */
 export const ALL = 'all';
 
+/** An entity in a condition stands for its key, and names no field. */
+function isLiteral(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null) return false;
+  return Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+function isOwnId(value: unknown, { user }: ModelContext): boolean {
+  return user !== undefined && typeof value !== 'object' && String(value) === String(user.id);
+}
+
 /** Whether a condition names a field that the caller may not see. That a record is their own is no secret. */
 export function revealsHidden(collection: Collection, condition: unknown, context: ModelContext, prefix = ''): boolean {
-  if (typeof condition !== 'object' || condition === null) return false;
+  if (!isLiteral(condition)) return false;
   return Object.entries(condition).some(([name, test]) => {
     if (Array.isArray(condition) || name.startsWith('$')) return revealsHidden(collection, test, context, prefix);
     const field = collection.path(prefix + name)?.field;
     if (!field) return revealsHidden(collection, test, context, `${prefix}${name}.`);
-    if (!collection.visiblePath(prefix + name, context)) return context.user === undefined || test !== context.user.id;
+    if (!collection.visiblePath(prefix + name, context)) return !isOwnId(test, context);
     return field.relation !== undefined && revealsHidden(field.relation.target, test, context);
   });
 }
@@ -46,9 +56,8 @@ export function tabsFor(collection: Collection, tabs: TabsOption, context: Windo
   const entries = Object.entries(tabs);
   if (!Object.hasOwn(tabs, ALL)) entries.unshift([ALL, {}]);
   return entries.flatMap(([name, { label, where, count = true }]) => {
-    const condition: Condition | false | undefined = typeof where === 'function' ? where(context) : where;
-    if (condition === false || (where !== undefined && condition === undefined)) return [];
-    if (revealsHidden(collection, condition, context)) return [];
+    const condition: Condition | false | undefined = typeof where === 'function' ? (where(context) ?? false) : where;
+    if (condition === false || revealsHidden(collection, condition, context)) return [];
     return { name, label: label ?? (name === ALL ? 'list.tab_all' : readable(name)), condition, counted: count };
   });
 }

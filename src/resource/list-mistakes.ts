@@ -8,7 +8,7 @@ import type { Collection } from '../model/collection.ts';
 import { isToMany } from '../model/field.ts';
 import { canSort } from '../model/query-resolution.ts';
 import { MAX_LABELS } from '../viewports/related-labels.ts';
-import type { ListScreen } from './options.ts';
+import type { ListScreen, ViewScreen } from './options.ts';
 
 const NOT_STORED = 'is worked out after it is read, so the database cannot total or group it.';
 
@@ -56,4 +56,12 @@ export function listMistakes(collection: Collection, options: ListScreen): strin
     groupBy: [groupMistake(collection, options) ?? []].flat(),
   };
   return Object.entries(byOption).flatMap(([option, texts]) => texts.map((text) => `${option}: ${text}`));
+}
+
+/** The same for the lists below a record. */
+export function relatedListMistakes(collection: Collection, { related }: ViewScreen): string[] {
+  return Object.entries(Array.isArray(related) ? {} : related || {}).flatMap(([name, list]) => {
+    const target = collection.path(name)?.field.relation?.target;
+    return target && list ? listMistakes(target, list).map((text) => `view: related: ${name}: ${text}`) : [];
+  });
 }

@@ -8,7 +8,7 @@ import { didYouMean } from '../stack/did-you-mean.ts';
 import type { NestedFormOptions } from '../viewports/form/options.ts';
 import { OPENINGS } from '../viewports/link.ts';
 import { formOptions } from './forms.ts';
-import { listMistakes } from './list-mistakes.ts';
+import { listMistakes, relatedListMistakes } from './list-mistakes.ts';
 import { type CrudOptions, optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
 import { rowMistakes } from './row-options.ts';
@@ -138,6 +138,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
       .filter((name) => !actions.includes(name))
       .map((name) => `actions: ${collection.name} has no action "${name}".${didYouMean(name, actions)}`),
     ...listMistakes(collection, optionsOf(options.list)).map((text) => `list: ${text}`),
+    ...relatedListMistakes(collection, optionsOf(options.view)),
     ...rowMistakes(collection, optionsOf(options.list)),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),

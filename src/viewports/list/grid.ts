@@ -4,6 +4,7 @@ import type { ResolvedPath } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { createFieldView } from '../create-field-view.ts';
 import type { AttributesOf, FieldView, ValueSelection } from '../field-view.ts';
+import { RelatedLabels } from '../related-labels.ts';
 import { CollectionView, type CollectionViewOptions } from './collection-view.ts';
 import { type Column, LabelView, linkingPaths } from './columns.ts';
 
@@ -50,7 +51,8 @@ export class Grid<T = unknown> extends CollectionView<T> {
     }
     this.columns = this.columnViews(views).map((view, index) => {
       this.addChild(`column${index}`, view);
-      return { name: view.path.path, label: view.label, numeric: view.field.type.numeric, view };
+      const numeric = view.field.type.numeric && !(view instanceof RelatedLabels);
+      return { name: view.path.path, label: view.label, numeric, view };
     });
   }
 

@@ -90,6 +90,14 @@ describe('tabs', () => {
     assert.deepEqual(back.texts('.tab'), ['All 14', 'Small 3', 'Six 3']);
   });
 
+  test('the summary follows the tab, and its bars lead back to it', async () => {
+    const { client } = await desk({ list: { tabs: openFirst } });
+    const summary = await (await client.get('/ticket')).follow('Summary');
+    assert.equal(summary.uri, '/ticket/summary?tab=open');
+    assert.match(summary.body, /href="[^"]*tab=open[^"]*is\.status=open/);
+    assert.doesNotMatch(summary.body, /is\.status=closed/);
+  });
+
   test('a related list has all its records', async () => {
     const page = await (await desk({ list: { tabs: openFirst } })).client.get('/team/id/1/view');
     assert.deepEqual([page.texts('.tab'), page.section('Tickets').rows.length], [[], 8]);
@@ -336,6 +344,12 @@ describe('totals and groups', () => {
   test('a hand-written collection has them too', async () => {
     const list = { groupBy: 'size', totals: { id: 'sum' }, perPage: 3 };
     const page = await (await site({ gadget: crud(gadgets(14).Gadget, { list }) })).client.get('/gadget?sort=-size');
+    const cards = await site({ gadget: crud(gadgets(14).Gadget, { list: { ...list, layout: 'cards' } }) });
+    assert.deepEqual((await cards.client.get('/gadget?sort=-size')).texts('.totals-line'), [
+      'Size: 6 2 records ID (Sum) 21',
+      'Size: 5 1 of 2 on this page ID (Sum) 19',
+      'All 14 records ID (Sum) 105',
+    ]);
     assert.deepEqual(page.texts('tbody th, .total'), [
       'Size: 6 2 records',
       'Sum 21',
@@ -361,4 +375,5 @@ test('mistakes in these options stop the app at its start', async () => {
     [{ groupBy: { field: 'openedAt', period: 'decade' } }, /"decade"/],
   ];
   for (const [list, message] of cases) await assert.rejects(desk({ list }), message);
+  await assert.rejects(desk({ view: { related: { tags: { totals: { name: 'sum' } } } } }), /tags: totals: "name"/);
 });
