@@ -24,7 +24,7 @@ function loans({ Loan }: SampleModel, layout?: string): Controller {
   const memberActions = { books: { label: 'Books', uri: '/book' }, authors: { label: 'Authors', uri: '/author' } };
   return crud(Loan, {
     navigation: false,
-    list: { layout, fields, editable: fields, reorder: 'position', memberActions },
+    list: { layout, fields, editable: fields, reorder: 'position', memberActions, totals: { weeks: 'sum' } },
   });
 }
 
