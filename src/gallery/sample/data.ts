@@ -72,7 +72,6 @@ const SHOP = {
   speciality: 2,
   address: 1,
   guests: [1],
-  prizes: [1],
 };
 
 /** Fills the sample's tables. Every name and title is invented. */

@@ -36,7 +36,7 @@ export const forms: readonly Specimen[] = [
     status: 422,
     async visit({ get, t }) {
       const typed = { Email: 'desk', Size: 'Large', Delivers: true, Settings: '{', Hours: { [t('form.to')]: '' } };
-      const more = { 'Safe code': '1234', Guests: { [t('form.or_new')]: 'Cy Vellum' } };
+      const more = { 'Safe code': '1234', Prizes: { [t('form.or_new')]: 'Golden Buoy' } };
       return (await get(SHOP)).submit(t('form.save'), { ...typed, ...more });
     },
   },
