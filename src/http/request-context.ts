@@ -23,6 +23,7 @@ import { FlashCookie } from './flash.ts';
 import { readForm } from './form-body.ts';
 import { HttpError } from './http-error.ts';
 import { type IncludeOptions, Includes } from './includes.ts';
+import { ownUri } from './own-uri.ts';
 import { chooseSkin, chooseTheme, PREFERENCES_PATH, preferencesOf } from './preferences.ts';
 import { Routing } from './routing.ts';
 import type { Runtime } from './runtime.ts';
@@ -198,6 +199,10 @@ export class RequestContext extends BaseContext implements Context {
     return this.routing.uriFor(target, params);
   }
 
+  ownUri(uri: string): string {
+    return ownUri(this.app.root, this.prefix, uri);
+  }
+
   collectionUri(collection: Collection): string | undefined {
     return this.#screens.listUri(collection);
   }
@@ -256,7 +261,8 @@ export class RequestContext extends BaseContext implements Context {
 
   sendTo(uri: string): void {
     const url = URL.parse(uri);
-    this.redirect(url ? url.href : this.prefix + uri);
+    const hasPrefix = `${uri}/`.startsWith(`${this.prefix}/`) && this.ownUri(uri) === uri;
+    this.redirect(url?.href ?? (hasPrefix ? uri : this.prefix + uri));
     if (url && url.origin !== this.origin && !wantsDialog(this)) this.drawing.response = onwardResponse(url);
   }
 

@@ -88,6 +88,8 @@ export interface ScreenContext extends ModelContext {
   recordUri(collection: Collection, record: Pick<Reference, 'segment'>): string | undefined;
   /** Where the content of a record's file field is served. */
   fileUri(collection: Collection, record: Pick<Reference, 'segment'>, field: string): string | undefined;
+  /** @internal A URI that an app gave, with the mount path if it leads to one of the app's pages and lacks that. */
+  ownUri(uri: string): string;
   /** Answers 303 in place of the page. */
   redirect(uri: string): void;
   /** @internal The same for a path from the app's root, or an address on another site. */

@@ -9,7 +9,7 @@ import { showValue } from '../model/types/values.ts';
 import { ViewPort, type ViewPortClass, type ViewPortOptions } from '../stack/viewport.ts';
 import { markdownExcerpt } from './markdown/excerpt.ts';
 import { type FormatMarkdown, loadMarkdown } from './markdown/load.ts';
-import { safeUri } from './safe-uri.ts';
+import { givenUri, safeUri } from './safe-uri.ts';
 import { layoutsOfType } from './type-layouts.ts';
 
 /** What a list or an object view can change about one of its fields. */
@@ -141,7 +141,7 @@ export class FieldView extends ViewPort {
 
   get uri(): string | undefined {
     if (!this.record) return undefined;
-    if (this.#uri) return safeUri(this.#uri(this.record));
+    if (this.#uri) return givenUri(this, this.#uri(this.record));
     return this.#linker && this.fits ? this.#linker(this, this.record) : undefined;
   }
 

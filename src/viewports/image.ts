@@ -1,5 +1,5 @@
 import { ViewPort, type ViewPortOptions } from '../stack/viewport.ts';
-import { safeUri } from './safe-uri.ts';
+import { givenUri } from './safe-uri.ts';
 
 export interface ImageOptions extends ViewPortOptions {
   readonly uri: string;
@@ -10,16 +10,20 @@ export interface ImageOptions extends ViewPortOptions {
 }
 
 export class Image extends ViewPort {
-  readonly uri: string | undefined;
   readonly alt: string;
   readonly width: number | undefined;
   readonly height: number | undefined;
+  readonly #uri: string;
 
   constructor(options: ImageOptions) {
     super(options);
-    this.uri = safeUri(options.uri);
+    this.#uri = options.uri;
     this.alt = options.alt;
     this.width = options.width;
     this.height = options.height;
+  }
+
+  get uri(): string | undefined {
+    return givenUri(this, this.#uri);
   }
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { ViewPort, type ViewPortOptions } from '../stack/viewport.ts';
-import { safeUri } from './safe-uri.ts';
+import { givenUri } from './safe-uri.ts';
 
 /** How much a link stands out. With none it is a plain link, and else it looks like a button. */
 export type LinkStyle = 'primary' | 'secondary' | 'danger';
@@ -52,13 +52,13 @@ export class Link extends ViewPort {
   }
 
   get uri(): string | undefined {
-    return this.#uri;
+    return givenUri(this, this.#uri);
   }
 
   /** @internal Changes what it says and where it leads. A list draws one link for each of its rows this way. */
   point(label: string | ViewPort, uri: string | undefined): this {
     this.#label = label;
-    this.#uri = safeUri(uri);
+    this.#uri = uri;
     return this;
   }
 }

@@ -1,3 +1,5 @@
+import type { ViewPort } from '../stack/viewport.ts';
+
 const SAFE_SCHEMES = new Set(['http', 'https', 'mailto', 'tel']);
 
 /** `uri` if it is relative or has a scheme that runs no code, and else undefined. */
@@ -12,4 +14,10 @@ export function safeUri(uri: string | null | undefined): string | undefined {
 /** `uri` if it is a path on this site, and else undefined. Browsers read `//host` and `/\host` as other sites. */
 export function localUri(uri: string | null | undefined): string | undefined {
   return uri && /^\/(?![/\\])[\x21-\x5b\x5d-\x7e]*$/.test(uri) ? uri : undefined;
+}
+
+/** `safeUri` for one that an app has given to `viewport`. A path to one of its pages gets the mount path. */
+export function givenUri(viewport: ViewPort, uri: string | null | undefined): string | undefined {
+  const safe = safeUri(uri);
+  return safe && viewport.rootStack ? viewport.context.ownUri(safe) : safe;
 }

@@ -116,7 +116,8 @@ export class SiteLayout extends ViewPort {
   get breadcrumbs(): Crumb[] {
     const crumbs: Crumb[] = [];
     for (let viewport = this.inner; viewport; viewport = viewport.inner) {
-      if (viewport.crumb) crumbs.push(viewport.crumb);
+      const { crumb } = viewport;
+      if (crumb) crumbs.push(crumb.uri ? { ...crumb, uri: this.context.ownUri(crumb.uri) } : crumb);
     }
     return crumbs.map((crumb, index) => (index === crumbs.length - 1 ? { label: crumb.label } : crumb));
   }

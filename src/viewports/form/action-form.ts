@@ -331,7 +331,7 @@ export class ActionForm extends Screen {
 
   #finish(uri: string): void {
     this.#finished = true;
-    this.context.redirect(uri);
+    this.context.redirect(this.context.ownUri(uri));
   }
 
   #refuse(error: ValidationError | ConflictError, block: FieldBlock, reader: InputReader<FormPlace>): void {

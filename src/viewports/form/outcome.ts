@@ -36,5 +36,8 @@ export function conclude(
   }
   context.flash(message ?? doneMessage(context, action, count), 'success');
   if (typeof goTo === 'string') context.sendTo(goTo);
-  else context.redirect((goTo && context.recordUri(goTo.collection, { segment: formatKey(goTo.key) })) ?? otherwise);
+  else
+    context.redirect(
+      (goTo && context.recordUri(goTo.collection, { segment: formatKey(goTo.key) })) ?? context.ownUri(otherwise),
+    );
 }

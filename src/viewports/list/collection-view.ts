@@ -6,7 +6,7 @@ import type { FieldPath, Query, Selection, SortKey } from '../../model/query.ts'
 import type { ModelObject } from '../../model/record.ts';
 import { type ActionLinkOptions, ActionLinks, type ActionPrototypes } from '../action-links.ts';
 import type { Link } from '../link.ts';
-import { safeUri } from '../safe-uri.ts';
+import { givenUri } from '../safe-uri.ts';
 import { Screen, type ScreenOptions } from '../screen.ts';
 
 export interface MemberOptions<T = unknown> extends ScreenOptions, ActionLinkOptions<T> {
@@ -56,7 +56,7 @@ export class CollectionView<T = unknown> extends Screen {
 
   recordUri(record: ModelObject): string | undefined {
     if (this.#lacksKey(record)) return undefined;
-    if (this.#options.recordUri) return safeUri(this.#options.recordUri(record));
+    if (this.#options.recordUri) return givenUri(this, this.#options.recordUri(record));
     return this.collection.hasKey ? this.context.recordUri(this.collection, record) : undefined;
   }
 
