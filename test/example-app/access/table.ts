@@ -10,6 +10,9 @@ const importOf = (at) => [
   [`${at}/import?upload=${'0'.repeat(32)}&bad_rows=csv`, STAFF, { ok: 404 }],
 ];
 
+/** The JSON API has no summary. */
+const summary = (uri, who, options = {}) => [uri, who, { ...options, api: false }];
+
 /** The screens that history adds to a CRUD controller. `key` is the record that `entry` has edited. */
 const historyOf = (at, key, entry, shows = '') => [
   [`${at}/id/${key}/history`, STAFF, { shows }],
@@ -24,6 +27,8 @@ const books = (at, author) => [
   [`${at}/export.xlsx`, STAFF, { shows: 'cost stock forthcoming' }],
   [`${at}/export.csv?min.costPrice=7000`, STAFF, { clerk: 400, shows: 'cost' }],
   [`${at}/export.xlsx?min.costPrice=7000`, STAFF, { clerk: 400, shows: 'cost' }],
+  summary(`${at}/summary`, STAFF, { shows: 'stock' }),
+  summary(`${at}/summary?min.costPrice=7000`, STAFF, { clerk: 400 }),
   [`${at}?sort=-costPrice`, STAFF, { clerk: 400 }],
   [`${at}/create`, STAFF, { save: { Title: 'New', Price: '5', ...author.form }, json: { ...BOOK, ...author.json } }],
   [`${at}/delete_all?key=3`, STAFF, { press: 'Delete' }],
@@ -45,6 +50,7 @@ const books = (at, author) => [
 
 /** What each of the other CRUD controllers has. `key` is a record that nothing depends on. */
 const usual = (at, key, deleters, save, json) => [
+  summary(`${at}/summary`, STAFF),
   [`${at}/create`, STAFF, { save, json }],
   [`${at}/delete_all?key=${key}`, deleters, { press: 'Delete' }],
   [`${at}/id/${key}`, STAFF, { ok: 303 }],
@@ -82,6 +88,8 @@ export const TABLE = [
   ['/browse?sort=stock', EVERYONE, { ok: 400 }],
   ['/browse?min.costPrice=7000', EVERYONE, { ok: 400 }],
   ['/browse?has.author.hometown=plant', EVERYONE, { ok: 400 }],
+  summary('/browse/summary', EVERYONE),
+  summary('/browse/summary?min.stock=1', EVERYONE, { ok: 400 }),
   ['/browse/export.csv', EVERYONE, { ok: 404 }],
   ['/browse/export.xlsx', EVERYONE, { ok: 404 }],
   ['/browse/id/1', EVERYONE, { ok: 303 }],
@@ -175,6 +183,7 @@ export const TABLE = [
   ['/me/orders?q=else', CUSTOMER, { rows: 0 }],
   ['/me/orders?filters=open&is.status=paid&sort=-total', CUSTOMER, { rows: 1, shows: 'ownOrder' }],
   ['/me/orders?is.customer=2', CUSTOMER, { ok: 400 }],
+  summary('/me/orders/summary', CUSTOMER),
   ['/me/orders/export.csv', CUSTOMER, { shows: 'ownOrder' }],
   ['/me/orders/export.xlsx', CUSTOMER, { shows: 'ownOrder' }],
   ['/me/orders/id/1', CUSTOMER, { ok: 303 }],
@@ -189,6 +198,7 @@ export const TABLE = [
   ['/impersonate', ADMIN, { press: 'Act as a user', save: { 'User name': 'demo-clerk' } }],
   ['/impersonate/stop', USERS, { ok: 303 }],
   ['/users', ADMIN, { shows: 'account' }],
+  summary('/users/summary', ADMIN),
   ['/users/create', ADMIN, { save: { 'User name': 'new' }, json: { name: 'new' } }],
   [USER, ADMIN, { ok: 303 }],
   [`${USER}/view`, ADMIN, { shows: 'account' }],
@@ -202,6 +212,7 @@ export const TABLE = [
     ADMIN,
     { save: { Name: 'New', 'Redirect URIs': 'https://new.example/', Scopes: ['read'] } },
   ],
+  summary('/oauth/clients/summary', ADMIN),
   [CLIENT, ADMIN, { ok: 303 }],
   [`${CLIENT}/view`, ADMIN, { shows: 'client' }],
   [`${CLIENT}/file/secret`, ADMIN, { ok: 404 }],
