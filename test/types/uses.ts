@@ -3,6 +3,10 @@ import { type FilterQuery, type InferEntity, type ObjectQuery, raw } from '@mikr
 import {
   ActionForm,
   action,
+  collection,
+  goTo,
+  relationTo,
+  action,
   type Collection,
   type Condition,
   crud,
@@ -29,6 +33,43 @@ declare const values: Values;
 declare const filter: FilterQuery<BookEntity>;
 declare const tests: ObjectQuery<BookEntity>;
 declare const byAuthor: FilterQuery<InferEntity<typeof entities.Author>>;
+
+export function actions() {
+  const desk = reflect(orm, entities, {
+    Book: {
+      softDelete: 'addedAt',
+      fields: { author: { onCreate: ({ user }) => user?.values.author } },
+      actions: {
+        reassign: action({
+          input: z.object({ author: relationTo(entities.Author), genres: z.array(relationTo(Genre)), copies: z.int() }),
+          fields: { author: { where: { retired: false }, optionLabel: 'name' } },
+          apply(book, { author, genres }) {
+            book.genres.set(genres);
+            return goTo(entities.Author, author.id, author.name);
+          },
+        }),
+        pick: action({ oneClick: true, apply: (book) => new File([book.title], 'title.txt') }),
+      },
+    },
+  });
+  const { reassign } = desk.Book.actions;
+  reassign.run({ author: 1, genres: [{ key: 2 }], copies: 3 }, { key: 1 });
+  crud(desk.Book, { actions: { reassign: { fieldOptions: { author: { where: { retired: true } } } }, purge: false } });
+  const anyCollection: Collection = desk.Book;
+  const input = z.object({ times: z.int() });
+  const schema = z.object({ id: z.int() });
+  const Note = collection({ name: 'Note', schema, key: 'id', list: () => [], actions: { repeat: action({ input, apply: (note) => note.id }) } });
+
+  reassign.run({ auther: 1 }); // auther
+  reassign.run({ copies: 'three' }); // number
+  Note.actions.repeat.run({ times: 'two' }); // number
+  crud(desk.Book, { actions: { reassign: { fieldOptions: { auther: {} } } } }); // auther
+  action({ input: z.object({ by: relationTo(Author) }), apply: (_, { by }) => by.nmae }); // nmae
+  action({ input: z.object({ by: relationTo(Author) }), fields: { by: { optionLabel: 'nmae' } }, apply() {} }); // nmae
+  action({ input, oneClick: true, apply() {} }); // 'true' is not assignable
+  reflect(orm, entities, { Book: { softDelete: 'addedOn' } }); // addedOn
+  return anyCollection;
+}
 
 export function writing() {
   const input: RecordInput<BookEntity> = { title: 'Tides', code: 'a', price: 12, author: 3, genres: [1, 4] };

@@ -14,6 +14,13 @@ export const lists: readonly Specimen[] = [
   },
   { name: 'List with an invalid filter', path: '/book?filters=open&min.stock=many', status: 400 },
   { name: 'Summary', path: '/book/summary?empty.published=true' },
+  {
+    name: 'Trash',
+    async visit({ get, t }) {
+      await (await get('/genre/id/2/delete')).submit(t('form.trash'));
+      return get('/genre/trash');
+    },
+  },
   { name: 'List with no matches', path: '/book?q=zzz' },
   { name: 'List with nothing yet', path: '/prize' },
   {
