@@ -88,9 +88,11 @@ export class ActionInput {
       const path = issue.path.map((step) => (typeof step === 'number' ? step : String(step)));
       if (refused.has(path[0])) continue;
       const field = path.length === 1 ? this.#fields.find(({ name }) => name === path[0]) : undefined;
-      const missing = field && (issue.code !== 'custom' || field.relation) && !given.some(([name]) => name === field.name);
+      const missing =
+        field && (issue.code !== 'custom' || field.relation) && !given.some(([name]) => name === field.name);
       const message = issueMessage(issue, context.locale);
-      const stock = field?.relation || ['types.required', 'types.choice'].some((id) => context.locale.t(id) === message);
+      const stock =
+        field?.relation || ['types.required', 'types.choice'].some((id) => context.locale.t(id) === message);
       issues.push({ path, message: missing && stock ? context.locale.t(requiredMessage(field)) : message });
     }
     const values = parsed?.data ?? toValues(given);
