@@ -45,6 +45,7 @@ export function trashOptions(collection: Collection, options: CrudOptions): Crud
       !view.viewport &&
       !view.layout && { ...view, related: false, memberActions: undefined },
     export: false,
+    summary: false,
     ...(options.actions && { actions: options.actions }),
   };
 }

@@ -3,15 +3,13 @@ import { type FilterQuery, type InferEntity, type ObjectQuery, raw } from '@mikr
 import {
   ActionForm,
   action,
-  collection,
-  goTo,
-  relationTo,
-  action,
   type Collection,
   type Condition,
+  collection,
   crud,
   type FieldPath,
   Grid,
+  goTo,
   InputError,
   ListView,
   type ListViewOptions,
@@ -19,6 +17,7 @@ import {
   type RecordInput,
   type ReflectOptions,
   reflect,
+  relationTo,
   SiteLayout,
   searchForm,
   type Values,
@@ -58,7 +57,13 @@ export function actions() {
   const anyCollection: Collection = desk.Book;
   const input = z.object({ times: z.int() });
   const schema = z.object({ id: z.int() });
-  const Note = collection({ name: 'Note', schema, key: 'id', list: () => [], actions: { repeat: action({ input, apply: (note) => note.id }) } });
+  const Note = collection({
+    name: 'Note',
+    schema,
+    key: 'id',
+    list: () => [],
+    actions: { repeat: action({ input, apply: (note) => note.id }) },
+  });
 
   reassign.run({ auther: 1 }); // auther
   reassign.run({ copies: 'three' }); // number
