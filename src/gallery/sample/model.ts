@@ -132,7 +132,7 @@ export function sampleModel(orm: MikroORM): SampleModel {
         hours: { type: 'time_range' },
         delivers: { check: (delivers) => (delivers ? 'A shop with no van cannot deliver.' : undefined) },
         size: { check: (size) => (size === 'large' ? 'No shop is that large.' : undefined) },
-        safeCode: { type: 'password' },
+        safeCode: { type: 'password', hash: () => 'not stored' },
         source: { type: 'hidden' },
         speciality: { allowNew: true },
         address: { nested: true },
