@@ -85,6 +85,19 @@ function openingMistakes(resource: Resource): string[] {
   return [...new Set(mistakes)];
 }
 
+function containersAsMistakes(resource: Resource): string[] {
+  const check = (screen: string, given: string | undefined, takes: readonly string[]): string[] =>
+    given === undefined || takes.includes(given)
+      ? []
+      : [`${screen}: containersAs is "${given}". It takes: ${takes.join(', ')}.`];
+  return [
+    ...check('view', optionsOf(resource.options.view).containersAs, ['tabs', 'columns']),
+    ...resource.actionScreens.flatMap((screen) =>
+      check(screen.action.name, formOptions(resource, screen).containersAs, ['steps', 'tabs', 'columns']),
+    ),
+  ];
+}
+
 function budgetMistakes({ options }: Resource): string[] {
   const { budget } = optionsOf(options.summary);
   if (budget === undefined || (typeof budget === 'number' && budget > 0 && budget <= LONGEST_BUDGET)) return [];
@@ -142,6 +155,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
     ...rowMistakes(collection, optionsOf(options.list)),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
+    ...containersAsMistakes(resource),
     ...budgetMistakes(resource),
     ...viaMistakes(resource, route),
   ];

@@ -55,6 +55,9 @@ async function update(form, { fetchFrame, enhance }) {
       shown.toggleAttribute('data-controls', 'controls' in drawn.dataset);
     }
   }
+  for (const tab of all(form, 'details[hidden][open]')) {
+    tab.parentElement.querySelector(':scope > :not([hidden])')?.toggleAttribute('open', true);
+  }
   return false;
 }
 

@@ -36,7 +36,7 @@ export function toGroups(containers: readonly Container<Input>[], id: string, fo
     ...each,
     id: `${id}--group${at}`,
     hidden: !applies(each),
-    invalid: hasErrors(each),
+    invalid: tabs.includes(each) && hasErrors(each),
     current: each === open,
   }));
 }
