@@ -56,7 +56,7 @@ export function genres({ Genre }: ShopModel): Controller {
     icon: 'tags',
     require: isStaff,
     list: { fields: ['name', 'books'], editable: ['name'], reorder: 'position' },
-    view: { exclude: ['id', 'position'] },
+    view: { exclude: ['id'] },
     form: { exclude: ['position'] },
   });
 }
