@@ -51,6 +51,7 @@ export const Customer = defineEntity({
     town: p.string().length(100).nullable(),
     newsletter: p.boolean().default(false),
     accountId: p.integer().unique().nullable(),
+    deletedAt: p.datetime().nullable(),
     orders: () => p.oneToMany(Order).mappedBy('customer'),
   },
 });

@@ -1,5 +1,5 @@
 import type { MikroORM } from '@mikro-orm/sqlite';
-import { action, reflect } from 'viewstack';
+import { action, reflect, relationTo } from 'viewstack';
 import { z } from 'zod';
 import { isAdmin, isStaff, own } from './access.ts';
 import * as entities from './entities.ts';
@@ -39,6 +39,7 @@ export function shopModel(orm: MikroORM) {
       },
     },
     Customer: {
+      softDelete: 'deletedAt',
       sort: ['name'],
       fields: {
         email: { type: 'email' },
@@ -58,10 +59,17 @@ export function shopModel(orm: MikroORM) {
       access: { scope: (c) => isStaff(c) || { customer: own(c) }, actions: { delete: isAdmin } },
       actions: {
         ship: action({
+          oneClick: true,
           bulk: true,
           when: (order) => order.values.status === 'paid',
           apply(order) {
             order.status = 'shipped';
+          },
+        }),
+        transfer: action({
+          input: z.object({ customer: relationTo(entities.Customer) }),
+          apply(order, { customer }) {
+            order.customer = customer;
           },
         }),
       },

@@ -24,6 +24,7 @@ for (const statement of [
   "insert into author (id, name) values (61, 'Idle Author')",
   "update customer set name = 'Aa Plantself' where id = 1",
   "update customer set name = 'Aa Plantstranger', email = 'plantstranger@post.example' where id = 2",
+  `insert into customer (id, name, email, deleted_at) values (999, 'Planttrashed', 'trashed@post.example', 1780000000000)`,
   `insert into orders (id, reference, customer_id, status, placed_at, note) values
     (1, 'Q-PLANTMINE', 1, 'paid', 1780000000000, null), (2, 'Q-PLANTELSE', 2, 'paid', 1780000000000, 'Plantelse note')`,
   'insert into order_line (id, order_id, book_id, quantity, unit_price) values (1, 1, 1, 1, 5), (2, 2, 1, 1, 4321.09)',
@@ -68,6 +69,7 @@ export const PLANTED = {
   costChart: [/Average cost price/, ADMIN],
   account: [/plantaccount/i, ADMIN],
   client: [/plantclient/i, ADMIN],
+  trashed: [/planttrashed/i, ADMIN],
   stock: [/\b86,?421\b/, STAFF],
   forthcoming: [/plantforthcoming/i, STAFF],
   cover: [/plantcover/, STAFF],

@@ -39,6 +39,7 @@ const books = (at, author) => [
   [`${at}/id/2/file/cover`, STAFF, { shows: 'cover' }],
   [`${at}/id/1/file/costPrice`, STAFF, { ok: 404 }],
   [`${at}/id/1/update`, STAFF, { shows: 'cost stock', save: { Price: '6' }, json: { price: '6' } }],
+  [`${at}/id/1/duplicate`, STAFF, { shows: 'cost stock', save: { Title: 'Copy' } }],
   [`${at}/id/1/delete`, STAFF, { shows: 'ownOrder otherOrder', blocked: true }],
   [`${at}/id/3/delete`, STAFF, { press: 'Delete' }],
   [`${at}/id/1/restock`, STAFF, { press: 'Restock', json: { copies: 1 } }],
@@ -49,13 +50,14 @@ const books = (at, author) => [
 ];
 
 /** What each of the other CRUD controllers has. `key` is a record that nothing depends on. */
-const usual = (at, key, deleters, save, json) => [
+const usual = (at, key, deleters, save, json, press = 'Delete') => [
+  [`${at}/id/${key}/duplicate`, STAFF],
   summary(`${at}/summary`, STAFF),
   [`${at}/create`, STAFF, { save, json }],
-  [`${at}/delete_all?key=${key}`, deleters, { press: 'Delete' }],
+  [`${at}/delete_all?key=${key}`, deleters, { press }],
   [`${at}/id/${key}`, STAFF, { ok: 303 }],
   [`${at}/id/${key}/file/name`, STAFF, { ok: 404 }],
-  [`${at}/id/${key}/delete`, deleters, { press: 'Delete' }],
+  [`${at}/id/${key}/delete`, deleters, { press }],
 ];
 
 /**
@@ -136,6 +138,7 @@ export const TABLE = [
   ['/order/ship?scope=matching', STAFF, { press: 'Ship' }],
   ['/order/id/1/view', STAFF, { shows: 'ownOrder self' }],
   ['/order/id/2/view', STAFF, { shows: 'otherOrder otherPrice stranger forthcoming' }],
+  ['/order/id/1/transfer', STAFF, { press: 'Transfer', save: { Customer: 'Aa Plantstranger' }, json: { customer: 2 } }],
   ['/order/id/1/ship', STAFF, { press: 'Ship' }],
   [
     '/order/id/2/update',
@@ -154,13 +157,25 @@ export const TABLE = [
   ['/customer/export.xlsx', STAFF, { shows: 'self stranger' }],
   ['/customer/id/1/view', STAFF, { shows: 'self ownOrder', apiShows: 'self' }],
   ['/customer/id/2/update', STAFF, { shows: 'stranger', save: { Town: 'New' }, json: { town: 'New' } }],
-  ['/customer/id/2/delete', ADMIN, { shows: 'otherOrder', blocked: true }],
+  ['/customer/id/2/delete', ADMIN, { press: 'Move to trash' }],
+  ['/customer/id/999/update', STAFF, { ok: 404 }],
+  ['/customer/trash', ADMIN, { rows: 1, shows: 'trashed' }],
+  ['/customer/trash/id/999', ADMIN, { ok: 303 }],
+  ['/customer/trash/id/999/view', ADMIN, { shows: 'trashed' }],
+  ['/customer/trash/id/999/history', ADMIN],
+  ['/customer/trash/id/999/file/name', ADMIN, { ok: 404 }],
+  ['/customer/trash/id/2/view', ADMIN, { ok: 404 }],
+  ['/customer/trash/restore?key=999', ADMIN, { press: 'Restore' }],
+  ['/customer/trash/id/999/restore', ADMIN, { press: 'Restore' }],
+  ['/customer/trash/purge?key=999', ADMIN, { press: 'Delete for good' }],
+  ['/customer/trash/id/999/purge', ADMIN, { press: 'Delete for good' }],
   ...usual(
     '/customer',
     3,
     ADMIN,
     { Name: 'New', Email: 'new@post.example' },
     { name: 'New', email: 'new@post.example' },
+    'Move to trash',
   ),
 
   ['/history', STAFF, { shows: 'cost stock forthcoming hometown stranger otherOrder otherPrice' }],
@@ -204,6 +219,7 @@ export const TABLE = [
   [`${USER}/view`, ADMIN, { shows: 'account' }],
   [`${USER}/file/password`, ADMIN, { ok: 404 }],
   [`${USER}/update`, ADMIN, { shows: 'account', save: { Roles: ['admin'] }, json: { roles: ['admin'] } }],
+  [`${USER}/duplicate`, ADMIN],
   [`${USER}/delete`, ADMIN, { press: 'Delete' }],
 
   ['/oauth/clients', ADMIN, { shows: 'client' }],
@@ -217,6 +233,7 @@ export const TABLE = [
   [`${CLIENT}/view`, ADMIN, { shows: 'client' }],
   [`${CLIENT}/file/secret`, ADMIN, { ok: 404 }],
   [`${CLIENT}/update`, ADMIN, { shows: 'client', save: { Name: 'New' } }],
+  [`${CLIENT}/duplicate`, ADMIN],
   [`${CLIENT}/delete`, ADMIN, { press: 'Delete' }],
   [`${CLIENT}/replace_secret`, ADMIN, { press: 'Replace secret' }],
 
