@@ -60,7 +60,7 @@ test("the guide's first dashboard has exact numbers, for days in the display tim
       ['Apr 10, 2026, so far', '7,777.00'],
     ],
   );
-  assert.deepEqual(valuesOf(page, 'Orders by status'), { open: '1', paid: '2', cancelled: '2' });
+  assert.deepEqual(valuesOf(page, 'Orders by status'), { Open: '1', Paid: '2', Cancelled: '2' });
   assert.deepEqual(Object.values(valuesOf(page, 'Best customers')), ['7,772.00', '0.30', '0.00']);
   assert.equal(marksOf(page, 'Best customers')[1].label, 'Ada <b>Quill</b>');
   assert.equal(page.section('Latest orders').rows.length, 5);
