@@ -55,6 +55,7 @@ async function threeSkins(): Promise<Page> {
 
 try {
   await save(await open(`${shop.url}/order/id/3/update`, 'dark'), 'form-dark.png');
+  await save(await open(`${shop.url}/dashboard`, 'light'), 'dashboard.png');
   await save(await threeSkins(), 'three-skins.png');
   const gallery = await browser.newPage({ viewport: SIZE });
   await gallery.goto(`${tools.url}/_viewstack/gallery/of/conflicting-form`);

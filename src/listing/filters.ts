@@ -37,7 +37,9 @@ const DAY = /^\d{4}-\d\d-\d\d$/;
 function readBound(group: 'min' | 'max', text: string, { path, field }: ResolvedPath, locale: Locale): Filter {
   if (field.type.storage === 'datetime' && DAY.test(text)) {
     const midnight = datetime.parse(`${text}T00:00Z`, field, locale).getTime();
-    if (group === 'min') return { field: path, op: 'gte', value: startOfDay(midnight, locale) };
+    // East of Greenwich the very first day begins in the year 0, which no database compares with.
+    const start = text === '0001-01-01' ? new Date(midnight) : startOfDay(midnight, locale);
+    if (group === 'min') return { field: path, op: 'gte', value: start };
     if (text === '9999-12-31') return { field: path, op: 'lte', value: new Date('9999-12-31T23:59:59.999Z') };
     return { field: path, op: 'lt', value: startOfDay(midnight + DAY_LENGTH, locale) };
   }

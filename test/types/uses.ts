@@ -3,14 +3,18 @@ import { type FilterQuery, type InferEntity, type ObjectQuery, raw } from '@mikr
 import {
   ActionForm,
   action,
+  BarChart,
   type Collection,
   type Condition,
   collection,
   crud,
+  Dashboard,
   type FieldPath,
+  Figure,
   Grid,
   goTo,
   InputError,
+  LineChart,
   ListView,
   type ListViewOptions,
   ObjectView,
@@ -18,6 +22,7 @@ import {
   type ReflectOptions,
   reflect,
   relationTo,
+  ShareChart,
   SiteLayout,
   searchForm,
   type Values,
@@ -255,4 +260,30 @@ export function viewports() {
   c.pushViewport(ActionForm, { action, fields: ['titel'], closeUri: '/' }); // "titel"
   c.pushViewport(SiteLayout, { titel: 'Shop' }); // 'titel' does not exist
   c.window.focusStack.pushViewport(Grid, { collection: notes, fields: ['txt'] }); // "txt"
+}
+
+export function tiles() {
+  const books = { collection: Book, date: 'addedAt' } as const;
+  new Figure({ ...books, sum: 'price', where: { format: 'hardback' }, better: 'lower', period: '7d' });
+  new BarChart({ ...books, by: 'author.name', limit: 5, upright: true });
+  new LineChart({ data: async () => [{ label: 'Monday', value: '1.50' }] });
+  new Figure({ collection: notes, where: (note) => note.text !== '' });
+  c.pushViewport(LineChart, { collection: Book, sum: 'price', by: 'addedAt' });
+  c.pushViewport(Figure, { data: { value: 1n } });
+  c.pushViewport(Dashboard, {
+    rows: (period) => [
+      [false, new Grid({ collection: Book, selection: { filters: period.filters(Book, 'addedAt') } })],
+    ],
+  });
+
+  new Figure({ ...books, sum: 'prize' }); // "prize"
+  new Figure({ collection: Book, date: 'added' }); // "added"
+  new Figure({ ...books, where: { fromat: 'hardback' } }); // 'fromat' does not exist
+  new Figure({ ...books, period: '1w' }); // "1w"
+  new Figure({ ...books, data: { value: 1 } }); // not assignable
+  new BarChart({ ...books, by: 'autor' }); // "autor"
+  new BarChart({ ...books }); // 'by' is missing
+  new ShareChart({ ...books, by: 'format', average: 'price' }); // not assignable
+  c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
+  c.pushViewport(BarChart, { collection: Book, by: 'autor' }); // "autor"
 }

@@ -5,6 +5,8 @@ Turbo.session.drive = false;
 Turbo.config.forms.mode = 'optin';
 // Turbo would answer Back and Forward by replacing the whole body.
 Turbo.session.history.stop();
+// Turbo throws at a link in an SVG, such as a chart's, whose `href` is no string. The browser follows it anyway.
+addEventListener('click', (event) => event.target.closest?.('svg a') && event.stopPropagation(), true);
 
 // A list that another route drew into this page has another kind of id. Its links lead to that route.
 const LIST = 'turbo-frame[data-location][id^="vp-"]';

@@ -6,6 +6,7 @@ import { SkinError } from '../../skin/skin-error.ts';
 import type { Listed, Specimen } from '../specimen.ts';
 import { accounts, oauth } from './accounts.ts';
 import { containerForms } from './containers.ts';
+import { dashboards } from './dashboards.ts';
 import { dialogs } from './dialogs.ts';
 import { forms } from './forms.ts';
 import { history } from './history.ts';
@@ -23,6 +24,7 @@ const GROUPS = {
   Site: site,
   Lists: [...lists, ...rows],
   Records: records,
+  Dashboards: dashboards,
   Forms: [...forms, ...containerForms],
   Dialogs: dialogs,
   Search: search,
