@@ -49,7 +49,7 @@ export const Note = defineEntity({
 
 /** A small help desk. `modelWith` puts its rows back as they were, and gives a model with these options. */
 export async function openDesk() {
-  const orm = await openOrm([Agent, Tag, Ticket, Note]);
+  const orm = await openOrm([Agent, Tag, Ticket, Note], { schemaGenerator: { skipTables: [/^viewstack_/] } });
   async function modelWith(options) {
     const em = orm.em.fork();
     await em.getConnection().execute('delete from ticket_tags');

@@ -19,7 +19,7 @@ const Author = defineEntity({
     books: () => p.oneToMany(Book).mappedBy('author'),
   },
 });
-const Genre = defineEntity({ name: 'Genre', properties: named() });
+const Genre = defineEntity({ name: 'Genre', properties: { ...named(), deletedAt: p.datetime().nullable() } });
 const Prize = defineEntity({
   name: 'Prize',
   properties: { ...named(), winner: () => p.manyToOne(Book).nullable().deleteRule('set null') },
@@ -100,6 +100,7 @@ export type SampleModel = Readonly<Record<keyof typeof entities, Collection>>;
 export function sampleModel(orm: MikroORM): SampleModel {
   return reflect(orm, entities, {
     Author: { fields: { email: { type: 'email' }, website: { type: 'url' } } },
+    Genre: { softDelete: 'deletedAt' },
     Book: {
       fields: {
         stock: { help: 'Copies in the store room.' },
