@@ -87,7 +87,11 @@ const { client, logged } = await site(
     off: browse(model.Ticket, { summary: false }),
     unlisted: browse(model.Ticket, { list: false }),
     replaced: browse(model.Ticket, { list: (c) => c.text('Own list') }),
-    own_viewport: browse(model.Ticket, { list: { viewport: OwnList } }),
+    own_viewport: browse(model.Ticket, { list: { viewport: OwnList }, export: false }),
+    veiled: browse(model.Ticket, {
+      list: { fields: ['fee', 'hours'], fieldOptions: { fee: { layout: 'value' } } },
+      export: { exclude: ['fee'] },
+    }),
     gadget: crud(Gadget),
     masked: crud(Masked),
   },
@@ -184,6 +188,7 @@ test('it keeps to the records and fields of its list', async () => {
   const filtered = chartsOf(await client.get('/filtered/summary'));
   assert.deepEqual(Object.keys(filtered), ['State', 'Fee']);
   assert.deepEqual([filtered.State[0][2], filtered.Fee[0][2]], ['/filtered/summary?is.state=open', undefined]);
+  assert.deepEqual(Object.keys(chartsOf(await client.get('/veiled/summary'))), ['Hours']);
   const below = await (await client.get('/team/id/1/tickets')).follow('Summary');
   assert.deepEqual([totalOf(below), 'Team' in chartsOf(below)], [25, false]);
   assert.equal((await client.get('/ticket/summary?min.fee=lots')).status, 400);

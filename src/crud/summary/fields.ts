@@ -4,6 +4,7 @@ import type { Criteria } from '../../listing/criteria.ts';
 import { visiblePaths } from '../../listing/shown-fields.ts';
 import { isDated, isGroupable, isNumber } from '../../model/aggregate/resolution.ts';
 import type { Field } from '../../model/field.ts';
+import { optionsFor } from '../../model/field-selection.ts';
 import type { ResolvedPath } from '../../model/query.ts';
 import { isQuantity } from '../../model/types/integer.ts';
 import { optionsOf } from '../../resource/options.ts';
@@ -39,11 +40,19 @@ function filteredNames(crud: Crud, { options }: Resource, criteria: Criteria): s
   return names.filter((name) => shown.includes(name));
 }
 
+/** A column that the app draws itself may show less than its value, as "In stock" does of a number. */
+function isVeiled({ path, field }: ResolvedPath, crud: Crud, { options }: Resource): boolean {
+  const { layout, viewport } = optionsFor(optionsOf(options.list), path, field);
+  return (layout ?? viewport) !== undefined && !crud.fields('export').includes(path);
+}
+
 /** The fields that the list shows or filters by, and that there is a chart for, in the order to work on them. */
 export function chartedFields(c: Context, crud: Crud, resource: Resource, criteria: Criteria): ChartedField[] {
   const { via, summary } = resource.options;
   const unwanted = [via, ...(optionsOf(summary).exclude ?? [])];
   const names = new Set([...crud.fields('list'), ...filteredNames(crud, resource, criteria)]);
-  const paths = visiblePaths(crud.collection, [...names], c).filter(({ path }) => !unwanted.includes(path));
+  const paths = visiblePaths(crud.collection, [...names], c).filter(
+    (path) => !unwanted.includes(path.path) && !isVeiled(path, crud, resource),
+  );
   return CHART_KINDS.flatMap((kind) => paths.flatMap((path) => (kindOf(path.field) === kind ? { path, kind } : [])));
 }

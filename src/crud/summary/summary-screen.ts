@@ -55,9 +55,14 @@ async function pushSummary(c: Context, crud: Crud, resource: Resource): Promise<
   c.pushViewport(SummaryView, { listTitle: crud.title, listUri, findings, chips: await chipsOf(c, criteria) }, c);
 }
 
-/** An app's own list viewport may show less than its options say, so such a list has a summary only if it asks. */
+/** A list that the app draws itself may show less than its options say. The usual export would show it all anyway. */
+function mayShowLess({ options }: Resource): boolean {
+  const { viewport, layout = 'cards' } = optionsOf(options.list);
+  return (viewport !== undefined || layout !== 'cards') && options.export !== undefined;
+}
+
 export function summaryScreen(resource: Resource): CrudScreen | undefined {
-  const { list, summary = optionsOf(list).viewport === undefined && {} } = resource.options;
+  const { summary = mayShowLess(resource) ? false : {} } = resource.options;
   if (summary === false) return undefined;
   return {
     on: 'collection',
