@@ -234,6 +234,25 @@ export function anyGrid<T>(collection: Collection<T>, fields: readonly FieldPath
   c.pushViewport(Grid, { collection, fields });
 }
 
+export async function aggregates() {
+  const measures = { books: 'count', value: { sum: 'price' }, last: { maximum: 'addedAt' } } as const;
+  const { values, groups } = await Book.aggregate({ measures, groupBy: 'author.name', sort: '-value', limit: 5 });
+  values.books.toFixed();
+  groups[0]?.shown.value.trim();
+  (await Book.aggregate({ measures: { cheap: { count: true, where: [{ price: 1 }] } } })).values.cheap.toFixed();
+  Book.aggregate({ groupBy: { field: 'addedAt', period: 'week' } });
+  crud(Book, { summary: { exclude: ['price'], budget: 1000 } });
+
+  values.bokos; // 'bokos' does not exist
+  values.last.toString(); // possibly 'null'
+  Book.aggregate({ measures: { value: { sum: 'prize' } } }); // "prize"
+  Book.aggregate({ measures: { cheap: { count: true, filters: [{ field: 'prize', op: 'lt', value: 1 }] } } }); // "prize"
+  Book.aggregate({ groupBy: 'author.nmae' }); // "author.nmae"
+  Book.aggregate({ groupBy: { field: 'addedAt', period: 'hour' } }); // "hour"
+  Book.aggregate({ measures, sort: '-valeu' }); // "-valeu"
+  crud(Book, { summary: { exclude: ['prize'] } }); // "prize"
+}
+
 export function viewports() {
   const record = c.recordOf(Book);
   const action = Book.actions.create;
