@@ -77,6 +77,8 @@ export const Order = defineEntity({
       .precision(12)
       .scale(2)
       .formula(({ id }) => `(select round(total(quantity * unit_price), 2) from order_line where order_id = ${id})`),
+    delivery: p.enum(['pickup', 'post']).default('pickup'),
+    address: p.text().nullable(),
     note: p.text().nullable(),
     lines: () => p.oneToMany(OrderLine).mappedBy('order').orphanRemoval(),
   },

@@ -54,6 +54,7 @@ export function shopModel(orm: MikroORM) {
         reference: { readOnly: true },
         status: { tones: { paid: 'warning', shipped: 'success', cancelled: 'danger' } },
         placedAt: { readOnly: true },
+        address: { when: ({ delivery }) => delivery === 'post', required: true },
         lines: { nested: true },
       },
       access: { scope: (c) => isStaff(c) || { customer: own(c) }, actions: { delete: isAdmin } },

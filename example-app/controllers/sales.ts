@@ -31,7 +31,15 @@ export function orders({ Order }: ShopModel): Controller {
       perPage: 25,
     },
     view: { exclude: ['id'], related: { lines: { fields: ['book', 'quantity', 'unitPrice'] } } },
-    form: { fields: ['customer', 'status', 'lines', 'note'] },
+    form: { fields: ['customer', 'status', 'lines', 'delivery', 'address', 'note'] },
+    create: {
+      containersAs: 'steps',
+      containers: [
+        { label: 'Customer', fields: ['customer', 'status'] },
+        { label: 'Books', fields: ['lines'] },
+        { label: 'Delivery', fields: ['delivery', 'address', 'note'] },
+      ],
+    },
   });
 }
 

@@ -35,7 +35,7 @@ async function attempt(person, step, { status, shows = '', writes = false }) {
   const client = visitor(person);
   const result = await step(client);
   const { exchanges } = client;
-  const answer = exchanges.find(({ sent }) => sent.method !== 'GET') ?? exchanges[0];
+  const answer = exchanges.findLast(({ sent }) => sent.method !== 'GET') ?? exchanges[0];
   const what = `${person}: ${answer.sent.method} ${answer.sent.url} ${answer.sent.headers.get('turbo-frame') ?? ''}`;
   const [{ smuggled }] = await sql(`select (select count(*) from book where cost_price = 1)
     + (select count(*) from customer where account_id = 999) as smuggled`);
@@ -121,7 +121,14 @@ for (const row of TABLE) {
       }
 
       if (status === 200 && writes) {
-        const submit = async (client) => (await client.get(uri)).submit(press ?? 'Save', save);
+        const submit = async (client) => {
+          let form = await client.get(uri);
+          while (form.texts('button').includes('Next')) {
+            form = await form.submit('Next', save);
+            assert.equal(form.status, 200);
+          }
+          return form.submit(press ?? 'Save', save);
+        };
         const { answer } = await attempt(person, submit, { status: 303, writes: true });
         form = await answer.sent.formData();
         if (person === 'clerk') {
