@@ -7,7 +7,6 @@ import { action, type CollectionActionOptions } from '../model/write/actions/cus
 import { loneAction } from '../model/write/actions/lone-action.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import { ActionForm } from '../viewports/form/index.ts';
-import { localUri } from '../viewports/safe-uri.ts';
 import type { FormScreen } from './options.ts';
 
 /** The options of `form`: those of a controller, of an action, and of a form's screen. */
@@ -56,7 +55,7 @@ export function form<S extends ZodObject>(options: FormPageOptions<S>): Controll
   );
   const index = (c: Context): void => {
     const { viewport = ActionForm, preset, ...own } = screen;
-    const back = localUri(closeUri) ? c.prefix + closeUri : (closeUri ?? c.returnTo ?? c.uriFor('/'));
+    const back = closeUri ?? c.returnTo ?? '/';
     const okUri = (): string => c.redirectTo ?? back;
     c.pushViewport(viewport, { title: label, ...own, action: send, preset: preset?.(c), closeUri: back, okUri });
   };

@@ -57,7 +57,7 @@ describe('a config file', async () => {
           stars: { readOnly: true },
         },
       },
-      notes: { readOnly: true, columns: { person_id: { relation: false } } },
+      notes: { readOnly: true, columns: { body: { type: 'markdown' }, person_id: { relation: false } } },
       scraps: { hidden: true },
       memos: { softDelete: 'removed_on' },
     },
@@ -93,6 +93,13 @@ describe('a config file', async () => {
     assert.equal((await visitor.get('/person')).heading, 'Writers');
     assert.match((await visitor.get('/person/id/1/view')).text, /Works/);
     assert.equal((await model.Note.get(1)).values.personId.label, undefined);
+  });
+
+  test('makes a column of text Markdown', async () => {
+    assert.deepEqual((await visitor.get('/note/id/1/view')).texts('.markdown p'), ['first']);
+    const typed = (stars) => refusal({ tables: { entries: { columns: { stars } } } });
+    assert.match(String(await typed({ type: 'markdown' })), /only a column of text/);
+    assert.match(String(await typed({ type: 'md' })), /one of "string", "text", "markdown"/);
   });
 
   test('hides and shows', async () => {

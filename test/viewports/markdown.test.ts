@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { parse } from 'node-html-parser';
@@ -132,4 +133,20 @@ test('Preview saves nothing and keeps what was typed, and a conflict shows their
   assert.deepEqual([conflict.status, conflict.texts('.conflict .long-text')], [409, ['*theirs*']]);
   await conflict.submit('Save');
   assert.equal(notes[0].body, '**new** [a](/b)');
+});
+
+test("a list and a form load no parser, and a record's page does", () => {
+  const program = `
+    import { registerHooks } from 'node:module';
+    let loaded = false;
+    registerHooks({ resolve: (name, context, next) => ((loaded ||= name === 'markdown-it'), next(name, context)) });
+    const [{ collection, createApp }, { z }] = [await import('viewstack'), await import('zod')];
+    const schema = z.object({ id: z.int(), body: z.string().meta({ type: 'markdown' }) });
+    const Note = collection({ name: 'Note', schema, key: 'id', list: () => [{ id: 1, body: '*sea*' }], update() {} });
+    const app = await createApp({ model: { Note }, skin: 'base' });
+    for (const path of ['', '/id/1/update', '/id/1/view'])
+      console.log((await (await app.request('/note' + path)).text()).includes('sea'), loaded);`;
+  const flags = ['-C', 'viewstack-source', '--input-type=module', '-e', program];
+  const printed = execFileSync(process.execPath, flags, { cwd: import.meta.dirname, encoding: 'utf8' });
+  assert.equal(printed, 'true false\ntrue false\ntrue true\n');
 });

@@ -5,9 +5,10 @@ import type { Reference } from '../../model/record.ts';
 import type { FieldBlock } from './block.ts';
 import type { Input } from './input.ts';
 
-/** Those of some records that may still be chosen. The original may keep one that has since left the choices. */
+/** The options of those records that may still be chosen. The original may keep one that has since left the choices. */
 async function choosable({ setup }: Input, segments: readonly string[]): Promise<string[]> {
-  return segments.length > 0 ? ((await setup.plan.related?.among(segments)) ?? []) : [];
+  const { related } = setup.plan;
+  return related ? related.among(segments.map((segment) => related.valueFor(segment))) : [];
 }
 
 async function copyField(input: Input, { field, nested }: FieldPlan, stored: Stored): Promise<void> {

@@ -25,11 +25,11 @@ function placeHeadings(tokens: readonly Token[], highest: number): void {
   }
 }
 
-/** A `style` would be blocked by the Content-Security-Policy. What scrolls must be reachable by keyboard. */
+/** A `style` would be blocked by the Content-Security-Policy. A table may scroll, so it must be reachable by keyboard. */
 function adjustBlock(token: Token): void {
   const style = token.attrGet('style');
   if (style !== null) token.attrs = [['data-align', String(style).replace('text-align:', '')]];
-  if (['table_open', 'fence', 'code_block'].includes(token.type)) token.attrSet('tabindex', '0');
+  if (token.type === 'table_open') token.attrSet('tabindex', '0');
 }
 
 function tokenOf(type: string, tag: string, nesting: 1 | 0 | -1, members: Partial<Token> = {}): Token {

@@ -208,13 +208,18 @@ test("the related records' own rules hold", async () => {
   assert.deepEqual(await linked(key), ['Spy']);
 });
 
-test('the API has the same rows', async () => {
+test('the API has the same rows, and a duplicate shares their records', async () => {
   const key = await make('Paper', { title: 'x', authors: { add: [{ values: { name: 'Gus' } }] } });
   const { values } = await (await client.fetch(`/api/paper/id/${key}`)).json();
   const [gus] = values.authors;
   const authors = [{ ...gus, values: { ...gus.values, name: `${gus.values.name} T` } }, { values: { name: 'Hal' } }];
   assert.equal((await patch(key, { authors }))[0], 200);
   assert.deepEqual(await linked(key), ['Gus T', 'Hal']);
+
+  const people = await model.Person.count();
+  await save(await client.get(`/paper/id/${key}/duplicate`), { Title: 'Copied' });
+  const [copy] = (await model.Paper.list({ search: 'Copied' })).records;
+  assert.deepEqual([await linked(copy.key), await model.Person.count()], [['Gus T', 'Hal'], people]);
 });
 
 test('a picker sends its `optionValue`, and a foreign key may refer to that column', async () => {
@@ -237,6 +242,11 @@ test('a picker sends its `optionValue`, and a foreign key may refer to that colu
   assert.equal((await (await edit(key)).submit('Save', { 'Printed in': 'Nameless' })).status, 422);
   await save(await edit(key, 'search'), { Land: 'NO' });
   assert.match((await edit(key, 'search')).body, /value="NO" data-key/);
+
+  assert.equal(
+    (await client.get(`/paper/id/${key}/duplicate`)).texts('[name=field.land] [value=NO][selected]').length,
+    1,
+  );
 
   const mine = await edit(key);
   await model.Paper.update(key, { land: 2 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { collection, crud } from 'viewstack';
+import { collection, crud, form } from 'viewstack';
 import { testClient } from 'viewstack/testing';
 import { z } from 'zod';
 import { folderWith, ownSkin, site } from '../../support/app.ts';
@@ -67,6 +67,35 @@ test('another browser gets nothing with the same form, and another process of th
   const headers = { cookie: client.cookies.header('/') };
   await testClient(second.app, { headers }).post('/letter/create', bodyOf(page));
   assert.equal(await second.got[0].scan.text(), 'north wing');
+});
+
+test("a signed-in user's room is the same in every browser, and not another user's", async () => {
+  const user = (c) => ({ id: c.req.header('who'), name: 'Someone', roles: [], hasRole: () => false });
+  const { app, refuse } = await office({ visitorBytes: 100_000 }, { user });
+  const reminders = async (who) => (await refuse(plan(), testClient(app, { headers: { who } }))).texts('.reminder');
+  assert.deepEqual([await reminders('al'), await reminders('al'), await reminders('bo')], [[], [AGAIN], []]);
+});
+
+test('a file survives the steps of a wizard, and one that expires out of sight stops the save', async (t) => {
+  const got = [];
+  const apply = form({
+    input: z.object({ scan: z.file().optional(), title: z.string() }),
+    containersAs: 'steps',
+    containers: ['scan', 'title'].map((name) => ({ label: `The ${name}`, fields: [name] })),
+    apply: (values) => void got.push(values),
+  });
+  const { client } = await site({ apply }, { keptFiles: { folder: folderWith({}) } });
+  const walk = async () => (await (await client.get('/apply')).submit('Next', { Scan: plan() })).submit('Back');
+  await (await (await walk()).submit('Next')).submit('Send', { Title: 'A' });
+  assert.equal(await got[0].scan.text(), 'north wing');
+  const last = await (await walk()).submit('Next');
+  const later = Date.now() + 3_600_000;
+  t.mock.method(Date, 'now', () => later);
+  assert.deepEqual([(await last.submit('Send', { Title: 'B' })).errors, got.length], [[`Scan: ${EXPIRED}`], 1]);
+  t.mock.restoreAll();
+  const first = await walk();
+  t.mock.method(Date, 'now', () => later + 60_000);
+  assert.deepEqual((await first.submit('Next')).errors, [`Scan: ${EXPIRED}`]);
 });
 
 test('an expired file refuses one save with a clear message, and is swept away', async (t) => {
