@@ -9,11 +9,11 @@ import type { Resource } from '../resource.ts';
 import { below, type Findings, type Spot, type Table } from './findings.ts';
 import { FORM, FORM_PAGE, INPUT, NESTED_FORM } from './form-options.ts';
 import { spotOfField } from './in-model.ts';
-import { LIST } from './list-options.ts';
+import { LIST, TAB } from './list-options.ts';
 import { ACTION_LINK, CONTAINER, EXPORT, SUMMARY, VALUE, VIEW } from './screen-options.ts';
 import { ANY } from './uses.ts';
 
-type Given = AnySelection & Pick<ListOptions, 'memberActions' | 'collectionActions'>;
+type Given = AnySelection & Pick<ListOptions, 'memberActions' | 'collectionActions' | 'tabs'>;
 
 /** The options of a kind of screen, and those that it has for each field. */
 type Kind = readonly [screen: Table, field: Table];
@@ -46,6 +46,7 @@ function checkScreen(findings: Findings, given: Given, kind: Kind, collection: C
     }
   }
   for (const [index, each] of containers.entries()) findings.check(each, CONTAINER, below(spot, `containers.${index}`));
+  for (const [name, tab] of Object.entries(given.tabs ?? {})) findings.check(tab, TAB, below(spot, `tabs.${name}`));
   for (const group of ['memberActions', 'collectionActions'] as const) {
     for (const [name, link] of Object.entries(given[group] ?? {})) {
       findings.check(link, ACTION_LINK, below(spot, `${group}.${name}`));
