@@ -10,7 +10,7 @@ const ORDERS = 2000;
 const slug = (name: string): string => name.toLowerCase().replace(' ', '-');
 const numbered = <T>(rows: T[]): (T & { id: number })[] => rows.map((row, index) => ({ ...row, id: index + 1 }));
 
-/** Fills a shop that has nothing in it with invented data, the same on every run but for the orders' dates. */
+/** Fills a shop that has nothing in it with invented data, the same on every run. The orders lead up to today. */
 export async function seed(em: EntityManager): Promise<void> {
   if ((await em.count(Genre)) + (await em.count(Author)) + (await em.count(Customer)) > 0) return;
   const dice = new Dice();
@@ -59,8 +59,8 @@ export async function seed(em: EntityManager): Promise<void> {
   );
   // Some books and customers are far more popular than others.
   const favourite = <T>(items: readonly T[]): T =>
-    dice.pick(items.slice(0, dice.pick([8, 40, items.length, items.length])));
-  const now = new Date().setUTCSeconds(0, 0);
+    dice.pick(items.slice(-dice.pick([8, 40, items.length, items.length])));
+  const now = new Date().setUTCHours(0, 0, 0, 0);
   const orders = numbered(
     Array.from({ length: ORDERS }, (_, index) => ({
       reference: `Q-${10_001 + index}`,

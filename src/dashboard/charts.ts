@@ -54,7 +54,7 @@ abstract class Chart extends Tile<readonly Point[]> {
   }
 
   protected override show(points: readonly Point[]): void {
-    this.marks = points.map((point) => markOf(point, this.context.locale));
+    this.marks = points.map((point) => markOf(point, this));
   }
 }
 

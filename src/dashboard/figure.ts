@@ -72,7 +72,7 @@ export class Figure<T = unknown> extends Tile<FigureData> {
 
   protected override show({ before, ...figure }: FigureData): void {
     const { locale } = this.context;
-    this.mark = markOf({ ...figure, label: '' }, locale);
+    this.mark = markOf({ ...figure, label: '' }, this);
     if (!before || before.value === null) return;
     const ratio = ratioOf(figure.value, before.value);
     const direction = ratio && Math.abs(ratio) >= LEAST_CHANGE ? (ratio > 0 ? 'up' : 'down') : undefined;

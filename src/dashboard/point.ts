@@ -1,5 +1,6 @@
 import type { Locale } from '../model/locale/locale.ts';
-import { safeUri } from '../viewports/safe-uri.ts';
+import type { ViewPort } from '../stack/viewport.ts';
+import { givenUri } from '../viewports/safe-uri.ts';
 
 /** A number as the model gives it: a decimal is a string, so that it stays exact. */
 export type Amount = number | bigint | string | null;
@@ -42,9 +43,10 @@ export function amountText(value: Amount, locale: Locale): string {
   return value === null ? '–' : locale.formats.numbers.format(value);
 }
 
-export function markOf(point: Point, locale: Locale): Mark {
+export function markOf(point: Point, tile: ViewPort): Mark {
+  const { locale } = tile.context;
   const { value, text = amountText(value, locale), uri } = point;
-  return { ...point, text, uri: safeUri(uri), size: sizeOf(value) };
+  return { ...point, text, uri: givenUri(tile, uri), size: sizeOf(value) };
 }
 
 /** A measure of an aggregate. The earliest or latest of some dates has a text, but no size. */
