@@ -13,10 +13,12 @@ import type { Collection } from '../model/collection.ts';
 import { formatKey } from '../model/key.ts';
 import type { Key } from '../model/record.ts';
 import { TRASH_ACTIONS } from '../model/trash.ts';
+import type { Refusing } from '../model/wrong-values.ts';
 import { download } from '../resource/download.ts';
 import { type BrowseOptions, type CrudOptions, optionsOf, type ScreenSetting } from '../resource/options.ts';
 import { type ActionScreen, Resource, resourceAt } from '../resource/resource.ts';
 import { TRASH_PATH, trashOptions, withoutMark } from '../resource/trash.ts';
+import type { WrongInScreens } from '../resource/wrong-values.ts';
 import { ViewPort } from '../stack/viewport.ts';
 import { withQuery } from '../stack/window.ts';
 import { pushAction } from './action-screen.ts';
@@ -199,11 +201,11 @@ function controllerOf(resource: Resource, others: [string, Controller][] = []): 
  * @example
  * const book = crud(model.Book, { list: { fields: ['title', 'author'] }, deleteAll: false });
  */
-export function crud<T, A extends string, S = unknown>(
+export function crud<T, A extends string, S = unknown, O = unknown>(
   collection: Collection<T, A, S> | Collection,
-  options: NoInfer<CrudOptions<T, A, S>> = {},
+  options?: NoInfer<CrudOptions<T, A, S>> & Refusing<O, WrongInScreens<O, T>>,
 ): Controller {
-  return build(collection, options as CrudOptions, true);
+  return build(collection, (options ?? {}) as CrudOptions, true);
 }
 
 /**
@@ -212,6 +214,9 @@ export function crud<T, A extends string, S = unknown>(
  * @example
  * const catalog = browse(model.Book, { public: true, view: { exclude: ['stock'] } });
  */
-export function browse<T>(collection: Collection<T> | Collection, options: NoInfer<BrowseOptions<T>> = {}): Controller {
-  return build(collection, options as CrudOptions, false);
+export function browse<T, O = unknown>(
+  collection: Collection<T> | Collection,
+  options?: NoInfer<BrowseOptions<T>> & Refusing<O, WrongInScreens<O, T>>,
+): Controller {
+  return build(collection, (options ?? {}) as CrudOptions, false);
 }

@@ -18,6 +18,7 @@ import { buildActions } from './write/actions/run.ts';
 import { readStoredFile } from './write/commit/files.ts';
 import { previewDelete } from './write/plan/deletion.ts';
 import type { Writer } from './write/writer.ts';
+import type { Refusing, WrongInSelection } from './wrong-values.ts';
 
 /** Whether an action is allowed. Asked without a record, it says whether it is allowed for any. */
 export type ActionRule<T = unknown> = boolean | ((context: ModelContext, record?: ModelObject<T>) => boolean);
@@ -261,12 +262,20 @@ export class Collection<T = any, A extends string = string, S = unknown> {
     return parseKey(segment, this.definition.keyKinds);
   }
 
+  async list<Q = unknown>(
+    query?: Query<T> & Refusing<Q, WrongInSelection<Q, T>>,
+    context?: ModelContext,
+  ): Promise<Page<T>>;
   async list(query: Query<T> = {}, context: ModelContext = modelContext()): Promise<Page<T>> {
     const resolved = resolveQuery(this, query as Query, context);
     return this.definition.source.list(resolved, context) as Promise<Page<T>>;
   }
 
   /** With a `limit`, it stops counting there. */
+  async count<Q = unknown>(
+    selection?: Selection<T> & { readonly limit?: number | undefined } & Refusing<Q, WrongInSelection<Q, T>>,
+    context?: ModelContext,
+  ): Promise<number>;
   async count(
     selection: Selection<T> & { readonly limit?: number | undefined } = {},
     context: ModelContext = modelContext(),
@@ -284,10 +293,11 @@ export class Collection<T = any, A extends string = string, S = unknown> {
    *   groupBy: { field: 'placedAt', period: 'month' },
    * });
    */
-  aggregate<const M = Record<never, never>>(
-    query: AggregateQuery<T, M> = {},
-    context: ModelContext = modelContext(),
-  ): Promise<Aggregate<M>> {
+  aggregate<const M = Record<never, never>, Q = unknown>(
+    query?: AggregateQuery<T, M> & Refusing<Q, WrongInSelection<Q, T>>,
+    context?: ModelContext,
+  ): Promise<Aggregate<M>>;
+  aggregate<M>(query: AggregateQuery<T, M> = {}, context: ModelContext = modelContext()): Promise<Aggregate<M>> {
     return aggregate(this, query as AggregateQuery, context) as Promise<Aggregate<M>>;
   }
 

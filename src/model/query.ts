@@ -1,6 +1,7 @@
 import type { Behind, DataKey, PropertyAt, Related } from './domain.ts';
 import type { Field } from './field.ts';
 import type { Key, KeyPart, ModelObject } from './record.ts';
+import type { AsWritten } from './wrong-values.ts';
 
 /** A field of `T`, or a dotted path through its to-one relations and embeddables. */
 export type FieldPath<T, Depth extends unknown[] = []> = unknown extends T
@@ -17,7 +18,7 @@ export type OwnField<T> = FieldPath<T, [0]>;
 /** A field path, with `-` in front for descending order. */
 export type SortKey<T> = FieldPath<T> | `-${FieldPath<T>}`;
 
-type Comparison = { readonly [operator: `$${string}`]: unknown };
+type Comparison = { readonly [operator: `$${string}`]: AsWritten };
 
 /**
  * Lets in a value that has MikroORM's own type for a query, which MikroORM has checked. Only such a type declares this
@@ -30,12 +31,15 @@ type Tests<Named> = Named | OrmQuery | Exclude<KeyPart, boolean> | RegExp | read
 
 type AnyCondition = object | string | number | bigint;
 
+/** Nothing, once `T` is known. Until it is, this keeps a condition's literals from being widened. */
+type Meanwhile<T> = [T] extends [never] ? Readonly<Record<string, AsWritten>> : never;
+
 /** What may be asked of the records behind a property: conditions on them, or comparisons of their keys. */
 type RelatedTest<T> = FieldTests<T> & {
   readonly [Q in '$some' | '$none' | '$every']?: Tests<RelatedTest<T>> | undefined;
 } & Comparison;
 
-type Test<R> = unknown extends R ? unknown : Tests<RelatedTest<R> | R | { unwrap(): R } | boolean> | null | undefined;
+type Test<R> = unknown extends R ? AsWritten : Tests<RelatedTest<R> | R | { unwrap(): R } | boolean> | null | undefined;
 
 type FieldTests<T> = {
   readonly [N in OwnField<T> | '$and' | '$or' | '$not']?: N extends '$and' | '$or'
@@ -45,8 +49,8 @@ type FieldTests<T> = {
       : Test<Related<PropertyAt<T, N>>>;
 };
 
-/** A condition that is not a function. Its field names are checked, and what they are compared with is not. */
-export type Where<T> = unknown extends T ? AnyCondition : Tests<FieldTests<T>>;
+/** A condition that is not a function. Its field names are checked here, and enum values where it is given. */
+export type Where<T> = unknown extends T ? AnyCondition : Tests<FieldTests<T>> | Meanwhile<T>;
 
 /**
  * A condition in the source's own terms: a MikroORM `FilterQuery` for entities, and for a hand-written collection a
@@ -57,7 +61,7 @@ export type Condition<T = unknown> = unknown extends T ? AnyCondition : Tests<Fi
 /** A condition that a function gives. It may compare a relation with an `unknown`, such as one of `user.values`. */
 export type GivenCondition<T> = unknown extends T
   ? AnyCondition
-  : Tests<{ readonly [N in keyof FieldTests<T>]?: unknown }> | ((item: T) => unknown);
+  : Tests<{ readonly [N in keyof FieldTests<T>]?: AsWritten }> | ((item: T) => unknown) | Meanwhile<T>;
 
 /** The names in the condition `C` that are not fields of `T`. A type with every logical operator is no literal's. */
 type Strays<C, T, Depth extends unknown[] = []> = unknown extends C | T
@@ -95,7 +99,7 @@ export type Operator = 'eq' | 'in' | 'lt' | 'lte' | 'gt' | 'gte' | 'contains' | 
 export interface Filter<T = unknown> {
   readonly field: FieldPath<T>;
   readonly op: Operator;
-  readonly value: unknown;
+  readonly value: AsWritten;
 }
 
 /** @internal A one-to-one relation that leads to the selected collection, and the records that count as free anyway. */

@@ -1,4 +1,6 @@
 import { type EntityManager, type EntityMetadata, EntitySchema, type MikroORM } from '@mikro-orm/core';
+import type { EntityOf } from '../model/domain.ts';
+import type { Refusing, Under, WrongIn, WrongInFields } from '../model/wrong-values.ts';
 import { findBinding } from './binding.ts';
 import { checkOptions, unknownName } from './check-options.ts';
 import type { Model, ModelOptions, ReflectedModel, UncheckedOptions } from './options.ts';
@@ -12,6 +14,11 @@ interface AnyOrm {
   getMetadata(): unknown;
 }
 
+type WrongInEntity<O, T> = WrongIn<Under<Under<O, 'access'>, 'scope'>, T> | WrongInFields<Under<O, 'fields'>, T>;
+
+/** The wrong enum values in the conditions of the options `O`. */
+type WrongInModel<O, E> = { [K in keyof O & keyof E]: WrongInEntity<O[K], EntityOf<E[K]>> }[keyof O & keyof E];
+
 /**
  * Makes a collection of each entity. `options` states only what differs from the metadata.
  * Throws one error that lists every mistake in them.
@@ -21,10 +28,10 @@ interface AnyOrm {
  *   Book: { label: 'title', fields: { cover: { type: 'image' } } },
  * });
  */
-export function reflect<E extends Readonly<Record<string, object>>, C = unknown, A = unknown, S = unknown>(
+export function reflect<E extends Readonly<Record<string, object>>, C = unknown, A = unknown, S = unknown, O = unknown>(
   anyOrm: AnyOrm,
   entities: E,
-  options?: ModelOptions<E, C, A, S>,
+  options?: ModelOptions<E, C, A, S> & Refusing<O, WrongInModel<O, E>>,
 ): ReflectedModel<E, C, A> {
   const orm = anyOrm as MikroORM;
   const given = new Map(Object.entries(options ?? {}) as [string, UncheckedOptions | undefined][]);

@@ -9,12 +9,14 @@ test('the compiler names each mistyped field, and accepts what is right', () => 
   const tsc = join(cwd, '../../node_modules/typescript/bin/tsc');
   const { stdout } = spawnSync(process.execPath, [tsc, '-p', '.'], { cwd, encoding: 'utf8' });
   const errors = stdout.split(/\n(?=\S)/).filter(Boolean);
-  const marked = readFileSync(join(cwd, 'uses.ts'), 'utf8')
-    .split('\n')
-    .flatMap((line, index) => {
-      const text = /; \/\/ (.*)/.exec(line)?.[1];
-      return text ? { line: line.trim(), text, place: `uses.ts(${index + 1},` } : [];
-    });
+  const marked = ['uses.ts', 'enum-values.ts'].flatMap((file) =>
+    readFileSync(join(cwd, file), 'utf8')
+      .split('\n')
+      .flatMap((line, index) => {
+        const text = /; \/\/ (.*)/.exec(line)?.[1];
+        return text ? { line: line.trim(), text, place: `${file}(${index + 1},` } : [];
+      }),
+  );
   assert.ok(marked.length > 0);
   const explains = (error, { place, text }) => error.startsWith(place) && error.includes(text);
   assert.deepEqual(
