@@ -48,7 +48,7 @@ export function dashboard({ Book, Order, OrderLine }: ShopModel): Controller {
       new Grid({
         title: 'Low on stock',
         collection: Book,
-        fields: ['title', 'format', 'stock'],
+        fields: ['title', 'stock'],
         sort: ['stock'],
         limit: 5,
       }),

@@ -7,23 +7,20 @@ import { openBookshop } from '../support/bookshop.ts';
 const { app, orm, sql } = await openBookshop();
 const DAY = 86_400_000;
 
-async function signIn(name) {
-  const client = testClient(app);
-  return { client, page: await (await client.get('/sign_in')).submit(name) };
-}
+const home = async (name) => (await testClient(app).signInAs(name)).get('/');
 
 test('staff land on the dashboard, which is first in their menu, and a customer on the front page', async () => {
   for (const [name, tiles] of Object.entries({ 'demo-admin': 13, 'demo-clerk': 12 })) {
-    const { page } = await signIn(name);
+    const page = await home(name);
     assert.deepEqual([page.uri, page.texts('nav[aria-label=Main] li')[0]], ['/dashboard', 'Dashboard']);
     assert.equal(page.texts('.tile').length, tiles);
     assert.deepEqual(page.texts('.tile-failure, .chart-empty'), []);
   }
-  assert.equal((await signIn('demo-customer')).page.uri, '/');
+  assert.equal((await home('demo-customer')).uri, '/');
 });
 
 test('its revenue is that of plain SQL, and its count that of the list behind it', async () => {
-  const { page } = await signIn('demo-clerk');
+  const page = await home('demo-clerk');
   const since = new Date().setUTCHours(0, 0, 0, 0) - 29 * DAY;
   const [{ revenue, orders }] = await sql(`select sum(quantity * unit_price) as revenue,
     count(distinct order_id) as orders from order_line join orders on orders.id = order_id
