@@ -9,6 +9,7 @@ import { bulkDelete, holdups, locked } from './measures/holdups.ts';
 import { importing } from './measures/import.ts';
 import { exporting, memory, scale, sortedExport } from './measures/scale.ts';
 import { list, postgres, record, signedIn, skins } from './measures/speed.ts';
+import { wire } from './measures/wire.ts';
 import type { Bench, Measure } from './result.ts';
 
 const MEASURES: Record<string, Measure> = {
@@ -17,6 +18,7 @@ const MEASURES: Record<string, Measure> = {
   'signed-in': signedIn,
   record,
   skins,
+  wire,
   scale,
   export: exporting,
   'sorted-export': sortedExport,

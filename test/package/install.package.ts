@@ -117,6 +117,37 @@ describe('outside the checkout', { concurrency: 2 }, () => {
     await run(app, 'npm', 'run', 'typecheck');
     assert.match(await run(app, 'npm', 'test'), /pass 2\b/);
     assert.deepEqual(await assertStyled(await start(t, app, 'npm', 'run', 'dev')), ['/project', '/task']);
+
+    await t.test('a new column gets there by a migration', async () => {
+      const entities = join(app, 'entities.ts');
+      const stage = "$&\n    stage: p.enum(['planned', 'active']).default('planned'),";
+      writeFileSync(entities, readFileSync(entities, 'utf8').replace(/description: .*/, stage));
+      await run(app, 'npx', '--no', 'viewstack', 'migration', 'make', 'add-stage');
+      assert.match(await run(app, 'npx', '--no', 'viewstack', 'migration', 'run'), /Ran 0002-add-stage\.sql/);
+    });
+
+    await t.test('bundled as the guide says it runs, and bundled whole it names the setting', async () => {
+      const command = /^npx (esbuild .*)/m.exec(readFileSync(join(root, 'docs/deployment.md'), 'utf8'))[1];
+      await run(app, 'npm', 'install', '--save-dev', 'esbuild@0');
+      await run(app, 'npx', '--no', ...command.split(' '));
+      const url = await start(t, app, 'node_modules/.bin/node', '--env-file=.env', 'server.js');
+      assert.deepEqual(await assertStyled(url), ['/project', '/task']);
+      assert.match(await mainOf(`${url}/project/create`), /Stage/);
+      // The code for workbooks is loaded on demand.
+      const workbook = await fetch(`${url}/project/export.xlsx`);
+      assert.match(await workbook.text(), /^PK/);
+
+      for (const [format, file] of [
+        ['esm', 'whole.mjs'],
+        ['cjs', 'whole.cjs'],
+      ]) {
+        writeFileSync(join(app, 'small.ts'), "import { createApp } from 'viewstack';\ncreateApp({});");
+        const flags = ['--bundle', '--platform=node', `--format=${format}`, `--outfile=${file}`, '--log-level=error'];
+        await run(app, 'npx', '--no', 'esbuild', format === 'esm' ? 'main.ts' : 'small.ts', ...flags);
+        const output = await run(app, 'sh', '-c', `node_modules/.bin/node ${file}; test $? = 1`);
+        assert.ok(output.includes(`Error: Viewstack has been bundled`) && output.includes(command), output);
+      }
+    });
   });
 
   test('publint and are-the-types-wrong find nothing', async () => {
