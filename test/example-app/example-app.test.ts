@@ -170,7 +170,8 @@ test('the search form finds the orders that include an ISBN', async () => {
 test('bulk actions restock and ship everything that a filter matches', async () => {
   const inBulk = async (uri, button, values) => {
     const list = await client.get(uri);
-    const confirmation = await list.submit(button, { 'Apply to': list.texts('option[value=matching]')[0] });
+    const bar = list.form('Delete…').fill({ 'Apply to': list.texts('option[value=matching]')[0] });
+    const confirmation = await bar.submit(button);
     await confirmation.submit(button, values);
   };
   const stocks = async () => (await sql('select stock from book order by id')).map(({ stock }) => stock);
