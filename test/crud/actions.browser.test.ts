@@ -31,8 +31,14 @@ test('actions run on one click, give a file from a dialog, and lead to another s
 
   await page.goto(`${origin}/it/id/1/view`);
   await page.getByRole('link', { name: 'Label' }).click();
-  const [download] = await Promise.all([page.waitForEvent('download'), button(page.getByRole('dialog'), 'Label').click()]);
-  assert.deepEqual([download.suggestedFilename(), await text(await download.createReadStream())], ['label.html', 'Size 2.']);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    button(page.getByRole('dialog'), 'Label').click(),
+  ]);
+  assert.deepEqual(
+    [download.suggestedFilename(), await text(await download.createReadStream())],
+    ['label.html', 'Size 2.'],
+  );
   await page.keyboard.press('Escape');
   await page.locator('dt:text-is("Size") + dd', { hasText: '2' }).waitFor();
   await button(page, 'Pay').click();
