@@ -16,6 +16,7 @@ export function shopModel(orm: MikroORM) {
       sort: ['title'],
       fields: {
         isbn: { type: isbn, help: 'isbn.help' },
+        blurb: { type: 'markdown' },
         cover: { type: 'image' },
         genres: { allowNew: true },
         price: { check: notNegative },

@@ -2,6 +2,7 @@ import { type Controller, controller, SiteLayout } from 'viewstack';
 import { isStaff } from '../access.ts';
 import type { ShopModel } from '../model.ts';
 import { authors, books, genres } from './catalogue.ts';
+import { contact } from './contact.ts';
 import { dashboard } from './dashboard.ts';
 import { customers, orders } from './sales.ts';
 import { bestsellers, browseBooks, frontPage } from './storefront.ts';
@@ -17,6 +18,7 @@ export function site(model: ShopModel): Controller {
       front: controller({ label: 'Front page', public: true, index: front }),
       browse: browseBooks(model),
       bestsellers: bestsellers(model),
+      contact,
       book: books(model),
       author: authors(model),
       genre: genres(model),

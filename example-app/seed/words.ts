@@ -37,7 +37,7 @@ export function title(dice: Dice): string {
 }
 
 export const blurb = (dice: Dice): string =>
-  `In ${town(dice)}, the last ${dice.pick(NOUNS).toLowerCase()} ${dice.pick(QUESTS)}. ${dice.pick(PRAISE)}`;
+  `In **${town(dice)}**, the last ${dice.pick(NOUNS).toLowerCase()} ${dice.pick(QUESTS)}.\n\n> ${dice.pick(PRAISE)}`;
 
 export const biography = (dice: Dice): string =>
   `Took up writing after ${dice.roll(3, 300)} years as a keeper of ${dice.pick(NOUNS).toLowerCase()}s.`;

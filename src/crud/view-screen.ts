@@ -1,5 +1,6 @@
 import type { Context } from '../http/context.ts';
 import { RECORD_PATH } from '../http/topic.ts';
+import { valueByKey } from '../input/option-values.ts';
 import type { ModelObject } from '../model/record.ts';
 import { optionsOf } from '../resource/options.ts';
 import { type Related, relatedOf } from '../resource/related.ts';
@@ -25,7 +26,9 @@ function relatedList(
   const initial =
     relation.inverse === undefined || links?.resource.via
       ? undefined
-      : { [`initial.${relation.inverse}`]: record.segment };
+      : {
+          [`initial.${relation.inverse}`]: valueByKey(relation.target.allFields.get(relation.inverse), record.segment),
+        };
   const create = links?.resource.via || initial ? links?.collectionActions(initial, 'dialog').create : undefined;
   const { editable, reorder } = optionsOf(links?.resource.options.list);
   // Another controller's order is that of all its records, and not of this one's.

@@ -2,6 +2,7 @@ import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import { InputError } from '../model/errors.ts';
 import { type Field, isToMany } from '../model/field.ts';
+import { optionValueMistake } from '../model/option-value.ts';
 import type { Filter } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
 
@@ -9,27 +10,38 @@ import type { ModelObject } from '../model/record.ts';
 const BY_KEY = '@key:';
 const UNFIT = /^$|^@key:|^\s|\s$|\p{Cc}/u;
 
+function goesByValue(relation: Field): boolean {
+  return relation.options.optionValue !== undefined && !isToMany(relation);
+}
+
+/** What a relation's input takes for the record with this segment, where only that is known. */
+export function valueByKey(relation: Field | undefined, segment: string): string {
+  return relation && goesByValue(relation) ? BY_KEY + segment : segment;
+}
+
 /** With `optionValue`: turns records into what their options send, and back. */
 export class OptionValues {
-  readonly field: Field;
+  /** Undefined for a caller who may not see it, whose options then all go by their keys. */
+  readonly field: Field | undefined;
   readonly #context: ModelContext;
   readonly #values = new Map<string, string>();
   readonly #segments = new Map<string, string>();
 
-  constructor(field: Field, context: ModelContext) {
+  constructor(field: Field | undefined, context: ModelContext) {
     this.field = field;
     this.#context = context;
   }
 
-  /** Undefined without the option, and for a caller who may not see its field, whose options then go by their keys. */
+  /** Undefined without the option. */
   static of(relation: Field, target: Collection, context: ModelContext): OptionValues | undefined {
-    const name = isToMany(relation) ? undefined : relation.options.optionValue;
-    const field = name === undefined ? undefined : target.visiblePath(name, context)?.field;
-    return field && new OptionValues(field, context);
+    if (!goesByValue(relation)) return undefined;
+    const mistake = optionValueMistake(relation);
+    if (mistake) throw new Error(`${relation.owner}.${relation.name}.optionValue: ${mistake}`);
+    return new OptionValues(target.visiblePath(relation.options.optionValue ?? '', context)?.field, context);
   }
 
   note({ segment, values }: ModelObject): void {
-    const value = String(values[this.field.name] ?? '');
+    const value = String((this.field && values[this.field.name]) ?? '');
     if (UNFIT.test(value)) return;
     this.#values.set(segment, value);
     this.#segments.set(value, segment);
@@ -47,6 +59,7 @@ export class OptionValues {
   /** Finds the records with these values. Undefined if the column could hold none of them. */
   filterFor(values: readonly string[]): Filter | undefined {
     const { field } = this;
+    if (!field) return undefined;
     const possible = values.flatMap((text) => {
       try {
         const value = UNFIT.test(text) ? undefined : field.type.parse(text, field, this.#context.locale);

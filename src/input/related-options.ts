@@ -295,7 +295,7 @@ export class RelatedOptions {
 
   async #read(query: Query): Promise<Matches> {
     if (this.#none) return { options: [], more: false };
-    const fields = [this.#labelField, this.#values?.field.name].filter((name) => name !== undefined);
+    const fields = [this.#labelField, this.#values?.field?.name].filter((name) => name !== undefined);
     const { records, hasMore } = await this.target.list({ ...this.#offered, fields, ...query }, this.#context);
     for (const record of records) this.#values?.note(record);
     return { options: records.map((record) => this.#name(record.segment, this.#labelOf(record))), more: hasMore };

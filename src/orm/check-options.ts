@@ -1,6 +1,7 @@
 import type { Collection } from '../model/collection.ts';
 import type { Field, FieldOptions } from '../model/field.ts';
 import { fillMistakes } from '../model/fill/mistakes.ts';
+import { optionValueMistake } from '../model/option-value.ts';
 import { canSort, parseSortKey } from '../model/query-resolution.ts';
 import { TRASH_ACTIONS, trashMistakes } from '../model/trash.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
@@ -39,16 +40,8 @@ function checkOrder(place: string, collection: Collection, keys: readonly string
   });
 }
 
-function checkOptionValue(place: string, target: Collection, name: string | undefined): string[] {
-  if (name === undefined) return [];
-  const field = target.allFields.get(name);
-  if (!field) return unknownName(place, 'field', name, [...target.allFields.keys()]);
-  const isUnique = target.definition.uniques?.some((names) => names.length === 1 && names[0] === name);
-  const isPlain = /^(string|text|uuid|integer|bigint)$/.test(field.type.storage ?? '');
-  return isUnique && isPlain ? [] : [`${place}: "${name}" must be a unique field of text or whole numbers.`];
-}
-
-function checkRelation(place: string, { relation }: Field, options: FieldOptions<unknown>): string[] {
+function checkRelation(place: string, field: Field, options: FieldOptions<unknown>): string[] {
+  const { relation } = field;
   if (!relation) return [];
   const { target, pivot } = relation;
   const { optionLabel, optionOrder, nested, link } = options;
@@ -59,7 +52,7 @@ function checkRelation(place: string, { relation }: Field, options: FieldOptions
       ? [`${place}: a row holds the related record's fields or the link's. Drop "rows" or "link.fields".`]
       : []),
     ...(optionLabel === undefined ? [] : unknownPath(`${place}.optionLabel`, target, optionLabel)),
-    ...checkOptionValue(`${place}.optionValue`, target, options.optionValue),
+    ...[optionValueMistake(field) ?? []].flat().map((text) => `${place}.optionValue: ${text}`),
     ...checkOrder(`${place}.optionOrder`, target, optionOrder),
     ...((typeof nested === 'object' && nested.fields) || []).flatMap((name) =>
       unknownName(`${place}.nested.fields`, 'field', name, [...target.allFields.keys()]),

@@ -11,6 +11,7 @@ import {
   Dashboard,
   type FieldPath,
   Figure,
+  form,
   Grid,
   goTo,
   InputError,
@@ -306,3 +307,9 @@ export function tiles() {
   c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
   c.pushViewport(BarChart, { collection: Book, by: 'autor' }); // "autor"
 }
+
+const enquiry = z.object({ email: z.email(), copies: z.int().default(1) });
+form({ input: enquiry, fieldOptions: { email: { confirm: true } }, apply: ({ copies }) => copies.toFixed() });
+form({ input: enquiry, apply: ({ emial }) => emial }); // emial
+form({ input: enquiry, fieldOptions: { emial: {} }, apply() {} }); // emial
+reflect(orm, entities, { Book: { fields: { author: { optionValue: 'nmae' } } } }); // nmae

@@ -52,7 +52,7 @@ export function sampleRoot(model: SampleModel, children: Children): Controller {
       review: crud(model.Review, { navigation: false }),
       shop: crud(model.Shop, {
         group: 'Trade',
-        form: { fieldOptions: { area: { readOnly: true }, books: { control: 'search' } } },
+        form: { fieldOptions: { email: { confirm: true }, area: { readOnly: true }, books: { control: 'search' } } },
       }),
       loan: loans(model),
       'loan-cards': loans(model, 'cards'),

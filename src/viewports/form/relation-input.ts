@@ -70,14 +70,21 @@ export class RelationInput extends ChoiceInput {
     await this.#related.readValues();
     if (this.isNew && this.text !== '') this.#related.noteSent(this.text);
     await this.#related.load();
+    // A link may have named the record by its key, where its option has another value.
+    const segment = this.isNew && this.text !== '' ? this.#related.segmentOf(this.text) : undefined;
+    if (segment !== undefined && this.#related.valueFor(segment) !== this.text) this.#choose(segment);
     const created = this.#newRecord.take();
     if (created !== undefined) {
       this.typed = undefined;
-      this.suggest([this.#related.valueFor(created)]);
+      this.#choose(created);
     }
     if (this.searches && (this.#finding || this.typed !== undefined)) {
       this.matches = await this.#related.search(this.typed ?? this.chosenLabel);
     }
+  }
+
+  #choose(segment: string): void {
+    this.suggest([this.#related.valueFor(segment)]);
   }
 
   protected override get offered(): readonly Option[] {

@@ -78,6 +78,7 @@ export const TABLE = [
     { shows: 'costChart forthcoming stranger otherOrder otherPrice' },
   ],
   ['/bestsellers?top=48', EVERYONE],
+  ['/contact', EVERYONE],
   ['/search', EVERYONE],
   ['/search?q=plant', EVERYONE, { shows: 'account client forthcoming hometown stranger otherOrder' }],
   ['/search?q=plant&palette=all', EVERYONE, { shows: 'account client forthcoming hometown stranger otherOrder' }],

@@ -10,7 +10,12 @@ const id = () => p.integer().primary();
 const Site = defineEntity({ name: 'Site', properties: { id: id(), url: p.string() } });
 const Land = defineEntity({
   name: 'Land',
-  properties: { id: id(), name: p.string(), code: p.string().length(20).unique().nullable() },
+  properties: {
+    id: id(),
+    name: p.string(),
+    code: p.string().length(20).unique().nullable(),
+    papers: () => p.oneToMany(Paper).mappedBy('land'),
+  },
 });
 const Person = defineEntity({
   name: 'Person',
@@ -63,6 +68,7 @@ const { client } = await site(
   {
     paper: crud(model.Paper),
     search: crud(model.Paper, { form: { fields: ['title', 'land'], fieldOptions: { land: { control: 'search' } } } }),
+    land: crud(model.Land),
     twice: crud(model.Paper, { form: { fields: ['title', 'email'], fieldOptions: { email: { confirm: true } } } }),
   },
   { model, plugins: [jsonApi()] },
@@ -243,10 +249,9 @@ test('a picker sends its `optionValue`, and a foreign key may refer to that colu
   await save(await edit(key, 'search'), { Land: 'NO' });
   assert.match((await edit(key, 'search')).body, /value="NO" data-key/);
 
-  assert.equal(
-    (await client.get(`/paper/id/${key}/duplicate`)).texts('[name=field.land] [value=NO][selected]').length,
-    1,
-  );
+  const fromRelatedList = await (await client.get('/land/id/1/view')).section('Papers').follow('Add');
+  for (const page of [fromRelatedList, await client.get(`/paper/id/${key}/duplicate`)])
+    assert.deepEqual([page.form().value('Land'), page.texts('[name=field.land] option').length], ['Norway', 4]);
 
   const mine = await edit(key);
   await model.Paper.update(key, { land: 2 });
