@@ -100,7 +100,7 @@ test('each screen can be configured, replaced, turned off or given another viewp
     [list.heading, list.rows[0], list.texts('tbody tr:first-child a')],
     ['Shelf', { Name: 'Gadget 1' }, ['Gadget 1', 'Edit']],
   );
-  assert.deepEqual(list.texts('.screen-header a'), ['Export CSV', 'Export Excel']);
+  assert.deepEqual(list.texts('.screen-header a'), ['Export CSV', 'Export Excel', 'Summary']);
   assert.equal((await list.follow('Gadget 2')).heading, 'Own Gadget 2');
   assert.equal((await client.get('/g/id/2/notes')).heading, 'Notes on Gadget 2');
   const statuses = {

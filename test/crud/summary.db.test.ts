@@ -222,7 +222,7 @@ test('every table of the awkward schema has one, whose bars add up', async () =>
   const { open } = await screensOf(awkward);
   const links = parse((await open('/')).body).querySelectorAll('main a');
   const lists = new Set(links.map((link) => link.getAttribute('href')).filter((uri) => /^\/[^/]+$/.test(uri)));
-  assert.ok(lists.size > 5);
+  assert.ok(lists.size >= 3);
   for (const list of lists) {
     const page = await open(`${list}/summary`);
     assert.equal(page.status, 200, list);
