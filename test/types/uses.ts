@@ -313,3 +313,13 @@ form({ input: enquiry, fieldOptions: { email: { confirm: true } }, apply: ({ cop
 form({ input: enquiry, apply: ({ emial }) => emial }); // emial
 form({ input: enquiry, fieldOptions: { emial: {} }, apply() {} }); // emial
 reflect(orm, entities, { Book: { fields: { author: { optionValue: 'nmae' } } } }); // nmae
+
+export function rows() {
+  crud(Book, { list: { editable: ['title', 'price'], fieldOptions: { title: { compact: false } } } });
+  reflect(orm, entities, { Book: { fields: { format: { tones: { hardback: 'success' } } } } });
+
+  crud(Book, { list: { editable: ['titel'] } }); // Did you mean '"title"'?
+  crud(Book, { list: { reorder: 'positon' } }); // '"positon"' is not assignable
+  reflect(orm, entities, { Book: { fields: { format: { tones: { hardbak: 'success' } } } } }); // 'hardbak' does not exist
+  reflect(orm, entities, { Book: { fields: { format: { tones: { hardback: 'green' } } } } }); // '"green"' is not assignable
+}
