@@ -296,12 +296,12 @@ export function tiles() {
     ],
   });
 
-  new Figure({ ...books, sum: 'prize' }); // "prize"
+  new Figure({ collection: Book, sum: 'prize' }); // "prize"
   new Figure({ collection: Book, date: 'added' }); // "added"
   new Figure({ ...books, where: { fromat: 'hardback' } }); // 'fromat' does not exist
-  new Figure({ ...books, period: '1w' }); // "1w"
+  new Figure({ ...books, period: '1w' }); // PeriodName
   new Figure({ ...books, data: { value: 1 } }); // not assignable
-  new BarChart({ ...books, by: 'autor' }); // "autor"
+  new BarChart({ ...books, by: 'autor' }); // "author.name"
   new BarChart({ ...books }); // 'by' is missing
   new ShareChart({ ...books, by: 'format', average: 'price' }); // not assignable
   c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
