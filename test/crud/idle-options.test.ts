@@ -15,6 +15,7 @@ const Jar = defineEntity({
     id: p.integer().primary(),
     name: p.string(),
     size: p.enum(['small', 'large']),
+    sealed: p.boolean().nullable(),
     shelf: () => p.manyToOne(Shelf),
   },
 });
@@ -45,6 +46,7 @@ test('a misspelt option stops development, and is a warning elsewhere', async ()
 test('an option that does nothing for its field is named', async () => {
   const fieldOptions = {
     name: { control: 'radio' },
+    sealed: { control: 'radio' },
     size: { control: 'radio', maxOptions: 3 },
     shelf: { maxOptions: 3 },
   };

@@ -94,7 +94,10 @@ function claimsOf({ id, name, displayName, email, roles }: Account): { sub: stri
 }
 
 export async function createProvider({ gate, settings, store }: ServerParts, app: App): Promise<Provider> {
-  const library = await import('oidc-provider');
+  // With a `catch`, a bundler accepts that this optional package may be absent.
+  const library = await import('oidc-provider').catch((cause) => {
+    throw new Error(`Cannot load oidc-provider: ${cause.message}`, { cause });
+  });
   const { issuer, prefix, lifetimes } = settings;
   const off = { enabled: false };
   const provider = new library.Provider(issuer.origin + prefix, {

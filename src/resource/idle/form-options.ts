@@ -38,7 +38,10 @@ export const INPUT: Uses<InputOptions> = {
   fieldAttributes: ANY,
   readOnly: ANY,
   confirm: only('passwords and other text', (field) => field.type.control === 'password' || isRepeatable(field)),
-  control: only('enums and relations', ({ relation, type }) => relation !== undefined || type.control === 'choice'),
+  control: only(
+    'enums and relations',
+    ({ relation, type }) => !!relation || /^(choice|boolean)$/.test(type.control ?? ''),
+  ),
   optionLabel: RELATIONS,
   translateOptions: RELATIONS,
   optionOrder: RELATIONS,
