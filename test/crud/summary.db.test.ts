@@ -100,7 +100,7 @@ const { client, logged } = await site(
 
 /** Each chart's bars by its heading, as `[label, count, address]`. */
 function chartsOf(page) {
-  const tiles = parse(page.body).querySelectorAll('.tile:has(table)');
+  const tiles = parse(page.body).querySelectorAll('.dashboard-tile:has(table)');
   const barOf = (row) => [
     row.querySelector('th').text.trim(),
     Number(row.querySelector('td').text.replaceAll(',', '')),
@@ -111,13 +111,13 @@ function chartsOf(page) {
   );
 }
 const countsOf = (bars) => bars.map(([label, count]) => [label, count]);
-const totalOf = (page) => Number(page.texts('.figure')[0].replaceAll(',', ''));
+const totalOf = (page) => Number(page.texts('.figure-value')[0].replaceAll(',', ''));
 
 test('a list links to the summary of its tab, search and filters, which links back', async () => {
   const page = await (await client.get('/ticket?tab=open&q=network&max.fee=20&sort=fee')).follow('Summary');
   assert.equal(page.heading, 'Summary of Tickets');
   assert.deepEqual(page.texts('.chip bdi'), ['Open', 'Search: network', 'Fee at most 20']);
-  assert.deepEqual(page.texts('.figure'), ['7', '63.00', '25.2']);
+  assert.deepEqual(page.texts('.figure-value'), ['7', '63.00', '25.2']);
   assert.match(page.text, /Average 9\.00, from 0\.00 to 18\.00/);
   assert.deepEqual(countsOf(chartsOf(page).Urgent), [
     ['No', 5],
@@ -179,7 +179,7 @@ test('it tells nobody of a field or a related record that they may not see', asy
   assert.equal((await client.get('/ticket/summary?min.cost=1')).status, 400);
   const full = await client.get('/ticket/summary', { 'x-boss': '1' });
   assert.deepEqual(countsOf(chartsOf(full).Team)[0], ['Secret', 30]);
-  assert.equal(full.texts('.figure').at(-1), '118,518,480');
+  assert.equal(full.texts('.figure-value').at(-1), '118,518,480');
 });
 
 test('it keeps to the records and fields of its list', async () => {

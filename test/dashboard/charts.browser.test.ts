@@ -23,10 +23,12 @@ for (const locale of ['en', 'ar']) {
   test(`${locale}: on a phone, a plot keeps its text whole and shows values on hover and focus`, async () => {
     const page = await openPage({ viewport: { width: 340, height: 900 }, locale });
     await page.goto(`${origin}/board`);
-    const points = page.locator('.plot [data-point]');
-    const readout = () => page.locator('.plot .readout:visible text').allTextContents();
+    const points = page.locator('.chart-plot [data-chart-point]');
+    const readout = () => page.locator('.chart-plot .chart-readout:visible text').allTextContents();
     const texts = () =>
-      page.locator('.plot text:visible').evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+      page
+        .locator('.chart-plot text:visible')
+        .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
     assert.deepEqual(await readout(), []);
     await points.first().focus();
     await page.keyboard.press('Tab');

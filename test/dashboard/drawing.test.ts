@@ -28,14 +28,20 @@ async function draw(make, language = 'en') {
 }
 
 const series = (...values) => values.map((value, at) => ({ label: `P${at}`, value }));
-const COLUMN = '[data-point] rect:not([data-strip])';
+const COLUMN = '[data-chart-point] rect:not([data-chart-strip])';
 
 test('bars grow from zero in both directions, on a grid of round values', async () => {
   const data = series(30, -10, 0, null, '0.001');
   const page = await draw(() => [new BarChart({ upright: true, data }), new BarChart({ data })]);
   assert.deepEqual(page.texts('div.plot-axes bdi'), ['30', '20', '10', '0', '-10']);
   assert.deepEqual(page.all(COLUMN, 'y', 'height'), ['0% 75%', '75% 25%', '75% 0%', '75% 0%', '74.25% 0.75%']);
-  assert.deepEqual(page.all('.bars rect[x]', 'x', 'width'), ['25% 75%', '0% 25%', '25% 0%', '25% 0%', '25% 0.5%']);
+  assert.deepEqual(page.all('.chart-bars rect[x]', 'x', 'width'), [
+    '25% 75%',
+    '0% 25%',
+    '25% 0%',
+    '25% 0%',
+    '25% 0.5%',
+  ]);
   assert.deepEqual(page.texts('.chart-table td'), ['30', '-10', '0', '–', '0.001']);
 });
 
@@ -43,13 +49,13 @@ test('from the right, the first value is on the right', async () => {
   const data = series(1, 4);
   const page = await draw(() => [new LineChart({ data }), new BarChart({ data })], 'ar');
   assert.deepEqual(page.all('circle', 'cx'), ['75%', '25%']);
-  assert.deepEqual(page.all('.bars rect[x]', 'x', 'width'), ['75% 25%', '0% 100%']);
+  assert.deepEqual(page.all('.chart-bars rect[x]', 'x', 'width'), ['75% 25%', '0% 100%']);
 });
 
 test('a line breaks at NULL, and a value with no neighbour keeps its dot', async () => {
   const page = await draw(() => [new LineChart({ data: series(4, null, 2, 0) })]);
-  assert.equal(page.all('.plot g path', 'd')[0], 'M62.5 50L87.5 100');
-  assert.deepEqual(page.all('circle:not([data-dot])', 'cx'), ['12.5%']);
+  assert.equal(page.all('.chart-plot g path', 'd')[0], 'M62.5 50L87.5 100');
+  assert.deepEqual(page.all('circle:not([data-chart-dot])', 'cx'), ['12.5%']);
 });
 
 test('any values give finite geometry, and keep every digit', async () => {
@@ -62,7 +68,7 @@ test('any values give finite geometry, and keep every digit', async () => {
     assert.ok(percents.every((percent) => percent >= 0 && percent <= 100));
   }
   const page = await draw(() => [new Figure({ data: { value: huge } })], 'de');
-  assert.deepEqual(page.texts('.figure'), ['123.456.789.012.345.678.901.234.567.890,12']);
+  assert.deepEqual(page.texts('.figure-value'), ['123.456.789.012.345.678.901.234.567.890,12']);
 });
 
 test('a ring is for parts of a whole, and no values are said to be none', async () => {
@@ -74,7 +80,7 @@ test('a ring is for parts of a whole, and no values are said to be none', async 
   ]);
   assert.deepEqual(page.texts('.share-percent'), ['25.0%', '0.0%', '75.0%']);
   assert.deepEqual(page.all('circle[r=41]', 'stroke-dasharray'), ['0 0 24.4 200', '0 25 74.4 200']);
-  assert.deepEqual(page.section('Negative').texts('.bars tr'), ['P0 5', 'P1 -1']);
+  assert.deepEqual(page.section('Negative').texts('.chart-bars tr'), ['P0 5', 'P1 -1']);
   assert.equal(page.texts('.chart-empty').length, 2);
 });
 
@@ -100,7 +106,7 @@ test('labels stay text, and a link runs no code', async () => {
   const page = await draw(() => [LineChart, BarChart, ShareChart].map((Chart) => new Chart({ data })));
   assert.doesNotMatch(page.body, /<script>|javascript:/);
   assert.deepEqual(page.texts('th'), Array(3).fill(data[0].label));
-  assert.equal(page.texts('g.readout text')[1], '"><script>alert(1)</script>…');
+  assert.equal(page.texts('g.chart-readout text')[1], '"><script>alert(1)</script>…');
 });
 
 test('a tile that fails at any step is logged, tells nothing of why, and leaves the rest', async () => {
@@ -122,7 +128,13 @@ test('a tile that fails at any step is logged, tells nothing of why, and leaves 
   const page = await draw(make);
   const failed = 'This could not be loaded.';
   assert.equal(page.status, 200);
-  assert.deepEqual(page.texts('.tile'), [failed, `Second ${failed}`, failed, 'Closed for good.', 'Fine 7 own']);
+  assert.deepEqual(page.texts('.dashboard-tile'), [
+    failed,
+    `Second ${failed}`,
+    failed,
+    'Closed for good.',
+    'Fine 7 own',
+  ]);
   assert.doesNotMatch(page.body, /internal|nothing|Refused/);
   assert.equal(logged.filter(({ msg }) => msg === 'tile failed').length, 4);
   const developing = await site(children, { ...skin, environment: 'development', developmentTools: false });

@@ -47,8 +47,8 @@ const idsAt = async (uri, headers, through = client) =>
 test("the guide's first dashboard has exact numbers, for days in the display time zone", async () => {
   const page = await client.get('/sales');
   assert.equal(page.section('Revenue').text, 'Revenue 7,772.30 +7,672.3% previously 100.00');
-  assert.deepEqual(page.texts('.change.better'), ['+7,672.3%']);
-  assert.deepEqual(page.texts('.change.worse'), ['+100%']);
+  assert.deepEqual(page.texts('.figure-change.better'), ['+7,672.3%']);
+  assert.deepEqual(page.texts('.figure-change.worse'), ['+100%']);
   const days = Object.entries(valuesOf(page, 'Revenue over time'));
   assert.equal(days.length, 30);
   assert.deepEqual(
@@ -82,7 +82,7 @@ test('the period is chosen by links and a form, and a bad one is refused', async
   const page = await client.get('/sales');
   const quarter = await page.follow('90 days');
   assert.equal(quarter.uri, '/sales?period=90d');
-  assert.deepEqual(quarter.texts('.period[aria-current]'), ['90 days']);
+  assert.deepEqual(quarter.texts('.period-choice[aria-current]'), ['90 days']);
   assert.equal(quarter.section('Revenue').text, 'Revenue 8,872.30 previously 0.00');
   assert.match(marksOf(quarter, 'Revenue over time')[0].label, /^Jan 11, 2026$/);
   const own = await quarter.submit('Show', { From: '2026-03-29', To: '2026-03-12' });
@@ -98,7 +98,7 @@ test('the period is chosen by links and a form, and a bad one is refused', async
 test('months are compared with the same days of the months before', async () => {
   const page = await show(() => [new Figure({ ...orders, title: 'Two', sum: 'total', period: '2m' })]);
   assert.equal(page.section('Two').text, 'Two 7,812.30 +637% previously 1,060.00 2 months');
-  assert.deepEqual(page.texts('.periods'), []);
+  assert.deepEqual(page.texts('.period-choices'), []);
 });
 
 test('every link lists exactly as many records as were counted, for each caller and period', async () => {
@@ -172,15 +172,15 @@ test('no tile tells a limited user about rows or fields that they may not see', 
     new Grid({ collection: Wage, title: 'Hush' }),
   ];
   const full = await show(make);
-  assert.equal(full.texts('.tile').length, 12);
+  assert.equal(full.texts('.dashboard-tile').length, 12);
   assert.deepEqual(full.texts('.tile-failure'), []);
   const page = await show(make, '', CLERK);
-  assert.equal(page.texts('.tile').length, 7);
+  assert.equal(page.texts('.dashboard-tile').length, 7);
   assert.doesNotMatch(page.body.slice(page.body.indexOf('<main')).replace(/ [\w-]+="[\d.% MLVHZ]+"/g, ''), secrets);
-  assert.deepEqual(page.texts('.figure').slice(0, 2), ['-4.70', '0.20']);
-  assert.match(page.texts('.figure')[2], /^Apr 1, 2026/);
+  assert.deepEqual(page.texts('.figure-value').slice(0, 2), ['-4.70', '0.20']);
+  assert.match(page.texts('.figure-value')[2], /^Apr 1, 2026/);
   assert.equal((await client.get('/wages', CLERK)).status, 403);
-  assert.deepEqual((await client.get('/wages')).texts('.figure'), ['9,876']);
+  assert.deepEqual((await client.get('/wages')).texts('.figure-value'), ['9,876']);
   const nothing = await show(() => [new Figure({ ...orders, sum: 'margin' })], '', CLERK);
   assert.equal(nothing.text, 'Board There is nothing to show.');
 });

@@ -74,9 +74,9 @@ export const model = reflect(
 /** The values of a tile, as its label, its text and its link. A figure has no label. */
 export function marksOf(page, title) {
   const tile = parse(page.body)
-    .querySelectorAll('.tile')
+    .querySelectorAll('.dashboard-tile')
     .find((each) => each.querySelector('h1, h2')?.text === title);
-  return tile.querySelectorAll('tr, .figure').map((row) => ({
+  return tile.querySelectorAll('tr, .figure-value').map((row) => ({
     label: row.querySelector('th')?.text.trim(),
     text: (row.querySelector('td') ?? row).text.trim(),
     uri: row.querySelector('a')?.getAttribute('href'),

@@ -13,7 +13,7 @@ test('staff land on the dashboard, which is first in their menu, and a customer 
   for (const [name, tiles] of Object.entries({ 'demo-admin': 13, 'demo-clerk': 12 })) {
     const page = await home(name);
     assert.deepEqual([page.uri, page.texts('nav[aria-label=Main] li')[0]], ['/dashboard', 'Dashboard']);
-    assert.equal(page.texts('.tile').length, tiles);
+    assert.equal(page.texts('.dashboard-tile').length, tiles);
     assert.deepEqual(page.texts('.tile-failure, .chart-empty'), []);
   }
   assert.equal((await home('demo-customer')).uri, '/');
@@ -25,7 +25,7 @@ test('its revenue is that of plain SQL, and its count that of the list behind it
   const [{ revenue, orders }] = await sql(`select sum(quantity * unit_price) as revenue,
     count(distinct order_id) as orders from order_line join orders on orders.id = order_id
     where status <> 'cancelled' and placed_at >= ${since}`);
-  const [shown, counted] = page.texts('.figure');
+  const [shown, counted] = page.texts('.figure-value');
   assert.deepEqual([shown.replace(',', ''), counted], [revenue.toFixed(2), String(orders)]);
   assert.match((await page.section('Orders').follow(counted)).text, new RegExp(`1–25 of ${orders}\\b`));
 });
