@@ -10,7 +10,7 @@ import { bundledDeclarations } from './surface/declarations.ts';
 import { publicNames } from './surface/names.ts';
 import { reference } from './surface/reference.ts';
 
-const FRAGMENTS = 'docs/fragments.md';
+const FRAGMENTS = 'docs/reference/fragments.md';
 const GENERATED = '\n## Layouts\n';
 
 const read = (path: string): string => readFileSync(join(root, path), 'utf8');
@@ -25,11 +25,11 @@ function brokenPromises(compiler: Compiler, current: Surface): string[] {
 }
 
 function undocumented({ types }: Surface): string[] {
-  const reference = read('docs/exports.md');
+  const reference = read('docs/reference/exports.md');
   return exportsIn(types).flatMap((line) => {
     const [entry, name] = line.split(' exports ');
     const section = reference.split(`## \`${entry}\`\n`)[1]?.split('\n## ')[0] ?? '';
-    return section.includes(`\`${name}\``) ? [] : `docs/exports.md lacks ${name}, under ${entry}.`;
+    return section.includes(`\`${name}\``) ? [] : `docs/reference/exports.md lacks ${name}, under ${entry}.`;
   });
 }
 

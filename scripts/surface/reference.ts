@@ -1,4 +1,4 @@
-// The generated part of docs/fragments.md, from what the layouts and skin.conf say of themselves.
+// The generated part of docs/reference/fragments.md, from what the layouts and skin.conf say of themselves.
 import { namesDescribedIn, purposeOf, summaryOf } from '../../src/skin/descriptions.ts';
 import type { LayoutChain, LayoutLink } from '../../src/skin/layout-chain.ts';
 import { partsNamedFor } from '../../src/skin/part-uses.ts';

@@ -17,7 +17,9 @@ export async function withMigrations(
     };
     const onCreateApp: AppHook['take'] = () => {
       reject(
-        new Error('the app does not call migrate(orm, folder) before createApp. See migrations.md in the manual.'),
+        new Error(
+          'the app does not call migrate(orm, folder) before createApp. See guides/migrations.md in the manual.',
+        ),
       );
       return stop();
     };

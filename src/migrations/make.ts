@@ -17,7 +17,7 @@ export interface Made {
 }
 
 const BLANK = '-- End each statement with a semicolon. They all run in one transaction.\n';
-const GUIDE = 'See migrations.md in the manual.';
+const GUIDE = 'See guides/migrations.md in the manual.';
 
 /** Writes what the entities have and the database lacks as the next migration. Undefined if they agree. */
 export async function makeMigration(

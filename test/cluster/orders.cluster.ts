@@ -32,7 +32,7 @@ function startNginx(ports) {
     .map((folder) => join(folder, 'nginx'))
     .find(existsSync);
   assert.ok(program, 'This test needs nginx. On Debian: apt-get install nginx-light');
-  const guide = readFileSync(join(import.meta.dirname, '../../docs/deployment.md'), 'utf8');
+  const guide = readFileSync(join(import.meta.dirname, '../../docs/reference/deployment.md'), 'utf8');
   const site = /```nginx\n(.*?)```/s.exec(guide)[1].replace(/(?<=127\.0\.0\.1:)\d+/g, (port) => ports[port]);
   const folder = folderWith({});
   chmodSync(folder, 0o755);

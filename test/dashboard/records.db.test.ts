@@ -12,7 +12,7 @@ const orders = { collection: Order, date: 'placedAt' };
 
 /** Runs the guide's code, and gives the controllers that it exports. */
 function guide() {
-  const text = readFileSync(new URL('../../docs/dashboards.md', import.meta.url), 'utf8');
+  const text = readFileSync(new URL('../../docs/guides/dashboards.md', import.meta.url), 'utf8');
   const code = stripTypeScriptTypes([...text.matchAll(/```ts\n(.*?)```/gs)].map(([, block]) => block).join('\n'));
   const names = [...code.matchAll(/^export const (\w+)/gm)].map(([, name]) => name);
   const body = code.replace(/^import (.*) from 'viewstack'/m, 'const $1 = viewstack').replace(/^export /gm, '');

@@ -10,7 +10,7 @@ import { Migrations } from '../../src/migrations/migrations.ts';
 import { folderWith } from '../support/app.ts';
 import { createDatabase, dialect } from '../support/database.ts';
 
-const guide = readFileSync(join(import.meta.dirname, '../../docs/migrations.md'), 'utf8');
+const guide = readFileSync(join(import.meta.dirname, '../../docs/guides/migrations.md'), 'utf8');
 const blocks = (language) =>
   [...guide.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
 const [FILL, RENAME] = blocks('sql');

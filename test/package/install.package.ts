@@ -127,7 +127,7 @@ describe('outside the checkout', { concurrency: 2 }, () => {
     });
 
     await t.test('bundled as the guide says it runs, and bundled whole it names the setting', async () => {
-      const command = /^npx (esbuild .*)/m.exec(readFileSync(join(root, 'docs/deployment.md'), 'utf8'))[1];
+      const command = /^npx (esbuild .*)/m.exec(readFileSync(join(root, 'docs/reference/deployment.md'), 'utf8'))[1];
       await run(app, 'npm', 'install', '--save-dev', 'esbuild@0');
       await run(app, 'npx', '--no', ...command.split(' '));
       const url = await start(t, app, 'node_modules/.bin/node', '--env-file=.env', 'server.js');

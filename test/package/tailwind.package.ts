@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { folder, root, run } from './machine.ts';
 
-const guide = readFileSync(join(root, 'docs/tailwind.md'), 'utf8');
+const guide = readFileSync(join(root, 'docs/guides/tailwind.md'), 'utf8');
 
 test('the Tailwind guide builds a skin that has no mistake, and whose every class exists', async () => {
   const project = folder('tailwind');

@@ -21,7 +21,7 @@ export interface Presets {
   readonly vk: OAuth2Preset;
 }
 
-/** Options to spread into `oidc` or `oauth2`. docs/sign-on.md says how far each has been checked. */
+/** Options to spread into `oidc` or `oauth2`. docs/reference/sign-on.md says how far each has been checked. */
 export const presets: Presets = {
   google: { name: 'google', label: 'Google', issuer: 'https://accounts.google.com' },
   gitlab: { name: 'gitlab', label: 'GitLab', issuer: 'https://gitlab.com' },

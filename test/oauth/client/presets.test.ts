@@ -8,7 +8,7 @@ import { answering, json, leave } from './support.ts';
 
 const CODE = 'the-code';
 
-/** Each provider as the sources in docs/sign-on.md describe it. `asked` is the query of the authorization request. */
+/** Each provider as the sources in docs/reference/sign-on.md describe it. `asked` is the query of the authorization request. */
 const PROVIDERS = {
   facebook: {
     authorize: 'https://www.facebook.com/dialog/oauth',

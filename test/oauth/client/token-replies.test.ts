@@ -81,7 +81,7 @@ test('an OpenID Connect provider may answer with a form too, and its ID token is
 });
 
 test("the guide's example gets a refresh token from a provider that keeps to the standard", async () => {
-  const guide = readFileSync(new URL('../../../docs/sign-on.md', import.meta.url), 'utf8');
+  const guide = readFileSync(new URL('../../../docs/reference/sign-on.md', import.meta.url), 'utf8');
   const [, scope, prompt] = /scope: '(.*offline_access)',\s+parameters: { prompt: '(.*)' }/.exec(guide);
   const op = await standAloneProvider(undefined, {
     issueRefreshToken: (_, __, code) => code.scopes.has('offline_access'),
