@@ -1,3 +1,4 @@
+import type { Opt } from '@mikro-orm/core';
 import type { Collection, CollectionOptions } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import type { EntityOf, PropertyAt, Related } from '../model/domain.ts';
@@ -26,7 +27,10 @@ export type ComputedField<T = unknown> = Pick<FieldOptions<T>, 'label' | 'help' 
   );
 
 /** The model knows a to-many relation as its count. */
-type Counted<V> = V extends { getItems(): unknown; loadCount(): unknown } ? number : V;
+type Counted<V> = V extends { getItems(): unknown; loadCount(): unknown } ? number : Unbranded<V>;
+
+/** An enum with a default has MikroORM's mark on its values, and a marked value cannot name a property. */
+type Unbranded<V> = V extends string | number ? (V extends infer Plain & Opt.Brand ? Plain : V) : V;
 
 /** `T` with the computed fields named `C`. */
 export type WithComputed<T, C extends PropertyKey> = [C] extends [never] ? T : T & { readonly [N in C]: unknown };
