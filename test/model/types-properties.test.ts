@@ -56,7 +56,7 @@ const decimals = fc.stringMatching(/^(0|-?[1-9]\d{0,24})(\.\d{1,6})?$/);
 const target = collection({ name: 'Tag', schema: z.object({ code: z.string() }), key: 'code', list: () => [] });
 
 const SAMPLES = [
-  ...['string', 'text', 'hidden', 'unknown'].map((type) => [field(type), awkward]),
+  ...['string', 'text', 'markdown', 'hidden', 'unknown'].map((type) => [field(type), awkward]),
   [field('email'), fc.emailAddress()],
   [field('url'), fc.webUrl()],
   [field('uuid'), fc.uuid()],
