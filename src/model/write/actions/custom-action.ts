@@ -54,7 +54,9 @@ export interface CollectionActionOptions<S extends ZodObject | undefined> extend
 export interface CustomAction<T = never, S = ZodObject | undefined> {
   readonly on: 'collection' | 'record';
   readonly label: string | undefined;
-  readonly input: S;
+  readonly input: ZodObject | undefined;
+  /** Only for the compiler, which checks calls and screens by it. It is never set. */
+  readonly '~input'?: S;
   readonly fields: Readonly<Record<string, FieldOptions<unknown> | undefined>>;
   readonly bulk: boolean;
   readonly destructive: boolean;
