@@ -54,9 +54,7 @@ export interface CollectionActionOptions<S extends ZodObject | undefined> extend
 export interface CustomAction<T = never, S = ZodObject | undefined> {
   readonly on: 'collection' | 'record';
   readonly label: string | undefined;
-  readonly input: ZodObject | undefined;
-  /** Only for the compiler, which checks calls and screens by it. It is never set. */
-  readonly '~input'?: S;
+  readonly input: S;
   readonly fields: Readonly<Record<string, FieldOptions<unknown> | undefined>>;
   readonly bulk: boolean;
   readonly destructive: boolean;
