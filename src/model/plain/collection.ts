@@ -7,7 +7,7 @@ import { fieldsFromSchema } from '../schema-fields.ts';
 import { trashMistakes } from '../trash.ts';
 import type { StorageKind } from '../types/field-type.ts';
 import { issueMessage } from '../types/values.ts';
-import type { CustomAction } from '../write/actions/custom-action.ts';
+import type { ActionNoting } from '../write/actions/custom-action.ts';
 import { EVERYTHING, type Finder, listFinder, pageFinder } from './finders.ts';
 import { Items } from './items.ts';
 import type { AnyPlainOptions, NameOf, PlainCollectionOptions } from './options.ts';
@@ -104,7 +104,7 @@ export function collection<
   I = unknown,
 >(
   given: PlainCollectionOptions<S, G, A> & {
-    readonly actions?: { readonly [N in keyof I]: CustomAction<output<S>, I[N]> };
+    readonly actions?: { readonly [N in keyof I]: ActionNoting<output<S>, I[N]> };
   },
 ): Collection<output<S>, A, I> {
   const options = given as unknown as AnyPlainOptions;

@@ -65,6 +65,9 @@ export interface CustomAction<T = never, S = ZodObject | undefined> {
   readonly apply: (entity: T, input: object, context: ModelContext) => unknown;
 }
 
+/** Any action on `T`. The compiler infers its input schema as `S`. */
+export type ActionNoting<T, S> = CustomAction<T, S> | CustomAction<T>;
+
 /**
  * Matches no call. The compiler puts off a generic call that may return a function until the surrounding call has
  * inferred its other types, and only then can an action inside `collection({ … })` know its item.
