@@ -6,7 +6,7 @@ import type { FieldOptions } from '../model/field.ts';
 import type { Checked, OwnField } from '../model/query.ts';
 import type { BuiltInTypeName } from '../model/types/built-in.ts';
 import type { FieldType } from '../model/types/field-type.ts';
-import type { CustomAction } from '../model/write/actions/custom-action.ts';
+import type { ActionNoting, CustomAction } from '../model/write/actions/custom-action.ts';
 
 /** Collections by name: what `reflect` returns, and what an app may add its hand-written ones to. */
 // biome-ignore lint/suspicious/noExplicitAny: a Collection both takes and gives its T, so no other type admits them all.
@@ -63,7 +63,7 @@ export type ModelOptions<E, C, A, S> = {
   };
 } & {
   readonly [K in keyof A]: {
-    readonly actions?: { readonly [N in keyof A[K]]: CustomAction<EntityOf<E[K & keyof E]>, A[K][N]> };
+    readonly actions?: { readonly [N in keyof A[K]]: ActionNoting<EntityOf<E[K & keyof E]>, A[K][N]> };
   };
 } & {
   readonly [K in keyof S]: {
