@@ -4,6 +4,7 @@ import { Screen, type ScreenOptions } from '../viewports/screen.ts';
 import type { ChosenPeriod } from './period.ts';
 import { PeriodControl, type PeriodOptions } from './period-control.ts';
 import { TileSlot } from './slot.ts';
+import { styleSheetsFor } from './style-sheets.ts';
 import { Tile } from './tile.ts';
 
 /** Any viewport can be a tile. `false` and undefined leave their place to the others. */
@@ -39,6 +40,10 @@ export class Dashboard extends Screen {
     super(options);
     this.#given = options.rows;
     this.#control = new PeriodControl(this, options);
+  }
+
+  get styleSheets(): string[] {
+    return styleSheetsFor(this);
   }
 
   /** The rows that have a tile for this caller. */

@@ -24,6 +24,7 @@ export class TileSlot extends ViewPort {
   constructor(tile: ViewPort) {
     super();
     this.tile = this.addChild('tile', tile);
+    if (tile instanceof Tile) tile.isInDashboard = true;
   }
 
   /** A tile about what the caller may not see leaves no trace, not even its heading. */

@@ -1,5 +1,6 @@
 import { Screen, type ScreenOptions } from '../viewports/screen.ts';
 import { ChosenPeriod } from './period.ts';
+import { styleSheetsFor } from './style-sheets.ts';
 import { type RecordOptions, TileRecords } from './tile-records.ts';
 
 export interface TileOptions extends ScreenOptions {
@@ -20,12 +21,19 @@ export abstract class Tile<V = unknown> extends Screen {
   isHidden = false;
   /** @internal Its own, or the one that a dashboard gives it. */
   period: ChosenPeriod | undefined;
+  /** @internal */
+  isInDashboard = false;
   readonly #options: TileOptions & RecordsOrData<RecordOptions, V>;
   #records: TileRecords | undefined;
 
   constructor(options: TileOptions & RecordsOrData<RecordOptions, V>) {
     super(options);
     this.#options = options;
+  }
+
+  /** None in a dashboard, which links them once for all its tiles. */
+  get styleSheets(): string[] {
+    return this.isInDashboard ? [] : styleSheetsFor(this);
   }
 
   /** @internal It wants twice the room of its neighbours in a row. */
