@@ -38,11 +38,19 @@ interface Version {
 // parent's style sheet still gets the parent's.
 const HASHED = /^(.+)\.[\da-f]{9}([\da-f])((?:\.[^./]*)?)$/;
 
+const STRING_OR_SPARE = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|\/\*.*?\*\/|^ +/gms;
+
+/** The built-in style sheets go without comments and indentation, which are a quarter of their compressed size. */
+function readPiece(file: string): string {
+  const text = readTextFile(file);
+  return file.startsWith(builtInSkins) && file.endsWith('.css') ? text.replace(STRING_OR_SPARE, '$1') : text;
+}
+
 function readJoined(files: readonly string[]): Buffer<ArrayBuffer> {
   const [only, ...others] = files;
   if (only !== undefined && others.length === 0) return readFileSync(only);
   // As text, because a byte order mark in the middle of a style sheet would void the rule after it.
-  return Buffer.from(files.map(readTextFile).join('\n'));
+  return Buffer.from(files.map(readPiece).join('\n'));
 }
 
 function readContent(name: string, files: readonly string[], place: number): Content {
