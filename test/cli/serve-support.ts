@@ -40,9 +40,11 @@ export async function viewstack(cwd, args, input = '') {
   return { code, output: running.output };
 }
 
-/** Serves the folder's database. `stop` ends it as Ctrl+C does, and gives all that it printed. */
-export async function serve(cwd, ...args) {
-  const running = launch(cwd, ['serve', 'record_shop.sqlite', '--port', '0', ...args]);
+export const serve = (cwd, ...args) => serveDatabase(cwd, 'record_shop.sqlite', ...args);
+
+/** Serves a database of the folder. `stop` ends it as Ctrl+C does, and gives all that it printed. */
+export async function serveDatabase(cwd, ...args) {
+  const running = launch(cwd, ['serve', ...args, '--port', '0']);
   const port = await new Promise((ready, failed) => {
     running.child.stdout.on('data', () => {
       const found = /Listening on http:\S+:(\d+)\n/.exec(running.output);

@@ -1,13 +1,14 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MikroORM } from '@mikro-orm/postgresql';
 import { auth } from 'viewstack/auth';
 import { testClient } from 'viewstack/testing';
+import { codeIn } from '../../scripts/manual/code-blocks.ts';
 import { folderWith } from '../support/app.ts';
 import { createDatabase, dialect } from '../support/database.ts';
 import { Line, Order, PASSWORD } from './entities.ts';
@@ -32,8 +33,7 @@ function startNginx(ports) {
     .map((folder) => join(folder, 'nginx'))
     .find(existsSync);
   assert.ok(program, 'This test needs nginx. On Debian: apt-get install nginx-light');
-  const guide = readFileSync(join(import.meta.dirname, '../../docs/reference/deployment.md'), 'utf8');
-  const site = /```nginx\n(.*?)```/s.exec(guide)[1].replace(/(?<=127\.0\.0\.1:)\d+/g, (port) => ports[port]);
+  const site = codeIn('guides/deploy.md', 'nginx')[0].replace(/(?<=127\.0\.0\.1:)\d+/g, (port) => ports[port]);
   const folder = folderWith({});
   chmodSync(folder, 0o755);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']

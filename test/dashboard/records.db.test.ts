@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { stripTypeScriptTypes } from 'node:module';
 import { after, before, mock, test } from 'node:test';
 import * as viewstack from 'viewstack';
+import { codeIn } from '../../scripts/manual/code-blocks.ts';
 import { gadgets, site } from '../support/app.ts';
 import { CLERK, freezeTime, marksOf, model, TIME_ZONE, valuesOf } from './shop.ts';
 
@@ -12,8 +12,7 @@ const orders = { collection: Order, date: 'placedAt' };
 
 /** Runs the guide's code, and gives the controllers that it exports. */
 function guide() {
-  const text = readFileSync(new URL('../../docs/guides/dashboards.md', import.meta.url), 'utf8');
-  const code = stripTypeScriptTypes([...text.matchAll(/```ts\n(.*?)```/gs)].map(([, block]) => block).join('\n'));
+  const code = stripTypeScriptTypes(codeIn('reference/dashboards.md', 'ts').join('\n'));
   const names = [...code.matchAll(/^export const (\w+)/gm)].map(([, name]) => name);
   const body = code.replace(/^import (.*) from 'viewstack'/m, 'const $1 = viewstack').replace(/^export /gm, '');
   const parcelsByVan = async (days) => [{ label: `Since ${days?.from}`, value: 3 }];

@@ -4,18 +4,19 @@ import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { defineEntity, p } from '@mikro-orm/core';
 import { migrate } from 'viewstack';
+import { codeIn } from '../../scripts/manual/code-blocks.ts';
 import { entities as starter } from '../../share/starter/app/entities.ts';
 import { makeMigration } from '../../src/migrations/make.ts';
 import { Migrations } from '../../src/migrations/migrations.ts';
 import { folderWith } from '../support/app.ts';
 import { createDatabase, dialect } from '../support/database.ts';
 
-const guide = readFileSync(join(import.meta.dirname, '../../docs/guides/migrations.md'), 'utf8');
-const blocks = (language) =>
-  [...guide.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+const blocks = (language) => codeIn('guides/migrations.md', language);
 const [FILL, RENAME] = blocks('sql');
-const added = (self) =>
-  new Function('p', 'self', `return { ${blocks('ts')[1].replace('Project', 'self()')} }`)(p, self);
+const PROPERTIES = blocks('diff')[0]
+  .match(/(?<=^\+).*/gm)
+  .join('');
+const added = (self) => new Function('p', 'self', `return { ${PROPERTIES.replace('Project', 'self()')} }`)(p, self);
 const onSqlite = { skip: dialect !== 'sqlite' };
 
 function entitiesWith(more = () => ({})) {

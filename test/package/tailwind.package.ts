@@ -1,20 +1,15 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { codeBlocks, codeIn, writeBlocks } from '../../scripts/manual/code-blocks.ts';
 import { folder, root, run } from './machine.ts';
-
-const guide = readFileSync(join(root, 'docs/guides/tailwind.md'), 'utf8');
 
 test('the Tailwind guide builds a skin that has no mistake, and whose every class exists', async () => {
   const project = folder('tailwind');
-  const files = [...guide.matchAll(/^`(skins\/\S+)`:\n\n```\w*\n(.*?)^```/gms)];
-  assert.equal(files.length, 3);
-  for (const [, path, text] of [...files, ['', 'package.json', '{}']]) {
-    mkdirSync(dirname(join(project, path)), { recursive: true });
-    writeFileSync(join(project, path), text);
-  }
-  for (const [, line] of guide.matchAll(/^```sh\n(.*)\n```/gm)) await run(project, ...line.split(' '));
+  writeFileSync(join(project, 'package.json'), '{}');
+  writeBlocks(project, codeBlocks('guides/tailwind.md'));
+  for (const line of codeIn('guides/tailwind.md', 'sh')) await run(project, ...line.trim().split(' '));
 
   const read = (path) => readFileSync(join(project, 'skins/daisy', path), 'utf8');
   const selectors = read('web/style.css').matchAll(/\.((?:[\w-]|\\.|[^\0-\x7f])+)/g);

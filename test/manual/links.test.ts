@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 import { test } from 'node:test';
 import MarkdownIt from 'markdown-it';
 
-const project = join(import.meta.dirname, '..');
+const project = join(import.meta.dirname, '../..');
 const read = (path) => readFileSync(join(project, path), 'utf8');
 const filesLike = (...patterns) => globSync(patterns, { cwd: project });
 const markdown = new MarkdownIt();

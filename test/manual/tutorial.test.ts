@@ -1,41 +1,24 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { test } from 'node:test';
 import { testClient } from 'viewstack/testing';
-import { folderWith } from './support/app.ts';
-import { viewstack } from './support/cli.ts';
+import { codeBlocks, commandsIn, writeBlocks } from '../../scripts/manual/code-blocks.ts';
+import { install, writeGuide } from '../../scripts/manual/follow.ts';
+import { folderWith } from '../support/app.ts';
+import { checkout, viewstack } from '../support/cli.ts';
 
-const project = join(import.meta.dirname, '..');
-const tutorial = readFileSync(join(project, 'docs/tutorial.md'), 'utf8');
+const steps = [...Map.groupBy(codeBlocks('tutorial.md'), ({ section }) => section)].map(([title, blocks]) => ({
+  title,
+  commands: commandsIn(blocks),
+  blocks: blocks.filter(({ language }) => language !== 'sh'),
+}));
 
-/** Each step's files. A code block's file is named in bold on the line before it. */
-const steps = tutorial
-  .split(/^## /m)
-  .slice(1)
-  .map((section) => ({
-    title: section.split('\n')[0],
-    commands: [...section.matchAll(/^npx viewstack (.*)$/gm)].map(([, line]) => line.split(' ')),
-    blocks: [...section.matchAll(/(?:^\*\*`([^`]+)`\*\*\n\n)?^```(\w*)\n(.*?)^```$/gms)]
-      .filter(([, , language]) => language !== 'sh')
-      .map(([, file, , text]) => ({ file, text })),
-  }))
-  .filter(({ blocks }) => blocks.length > 0);
-
-const folder = folderWith({ 'package.json': '{ "type": "module" }' });
-mkdirSync(join(folder, 'node_modules'));
-symlinkSync(project, join(folder, 'node_modules/viewstack'), 'junction');
-for (const name of readdirSync(join(project, 'node_modules')).filter((each) => !each.startsWith('.'))) {
-  symlinkSync(join(project, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
-}
-
-function write(path, text) {
-  mkdirSync(dirname(join(folder, path)), { recursive: true });
-  writeFileSync(join(folder, path), text);
-}
+const folder = folderWith({});
+install(folder);
 
 /** Runs `node main.ts` until `check` has visited it. */
 async function visit(check) {
@@ -104,11 +87,10 @@ test('every step of the tutorial is checked, and every code block names its file
 
 for (const [index, { title, blocks, commands }] of steps.entries()) {
   test(`tutorial: ${title}`, async () => {
-    for (const { file, text } of blocks) {
-      // Later steps replace main.ts. A copy of each version lets one compiler run check them all.
-      if (file === 'main.ts') write(`step-${index}-${file}`, text);
-      write(file, text);
-    }
+    writeBlocks(folder, blocks);
+    // Later steps replace main.ts. A copy of each version lets one compiler run check them all.
+    if (blocks.some(({ file }) => file === 'main.ts'))
+      cpSync(join(folder, 'main.ts'), join(folder, `step-${index}.ts`));
     for (const command of commands) {
       const { code, stdout, stderr } = await viewstack(command, { cwd: folder });
       assert.equal(code, 0, stderr);
@@ -119,10 +101,11 @@ for (const [index, { title, blocks, commands }] of steps.entries()) {
   });
 }
 
-test("the tutorial's TypeScript compiles under its own tsconfig.json", () => {
+test("the TypeScript of the tutorial and of every guide compiles under the tutorial's tsconfig.json", () => {
+  for (const page of readdirSync(join(checkout, 'docs/guides'))) writeGuide(folder, basename(page, '.md'));
   // Viewstack is read as source here, which needs two of the project's own compiler options.
   const source = ['--customConditions', 'viewstack-source', '--lib', 'esnext', '--noUncheckedIndexedAccess'];
-  const tsc = join(project, 'node_modules/typescript/bin/tsc');
+  const tsc = join(checkout, 'node_modules/typescript/bin/tsc');
   const { status, stdout, stderr } = spawnSync(process.execPath, [tsc, ...source], { cwd: folder, encoding: 'utf8' });
   assert.equal(status, 0, stdout + stderr);
 });
