@@ -44,7 +44,7 @@ export function resolveSelection(collection: Collection, selection: Selection, c
   const scope = collection.scopeFor(context);
   const where = selection.where?.map((condition) => settled(collection, condition)) ?? [];
   const { trashed } = selection;
-  const marked = trashed === 'too' ? undefined : trashCondition(collection, trashed === 'only');
+  const marked = trashed === 'include' ? undefined : trashCondition(collection, trashed === 'only');
   if (marked) where.push(marked);
   const words = selection.search?.split(/\s+/).filter(Boolean) ?? [];
   if (words.length > MAX_SEARCH_WORDS) {

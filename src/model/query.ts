@@ -120,10 +120,10 @@ export interface Selection<T = unknown> {
   /** Only the records that `field`, a relation of another collection, reaches from that collection's record `key`. */
   readonly relatedTo?: { readonly field: Field; readonly key: Key } | undefined;
   /**
-   * With `softDelete`: `only` the records in the trash, or those `too`. By default they are left out.
+   * With `softDelete`: read `only` the records in the trash, or `include` them. By default they are left out.
    * @example await model.Book.count({ trashed: 'only' });
    */
-  readonly trashed?: 'only' | 'too' | undefined;
+  readonly trashed?: 'only' | 'include' | undefined;
   /** @internal `search` looks in all that the label shows. A source that cannot do that uses `searchFields`. */
   readonly searchesLabel?: boolean | undefined;
   /** @internal Only the records that this relation has not taken yet. */

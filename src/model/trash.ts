@@ -7,7 +7,7 @@ import type { Condition, Selection } from './query.ts';
 export const TRASH_ACTIONS = ['restore', 'purge'] as const;
 
 /** For a rule that concerns a record wherever it is. */
-export const TRASHED_TOO: Selection = { trashed: 'too' };
+export const WITH_TRASHED: Selection = { trashed: 'include' };
 
 /** The field that `softDelete` names. */
 export function trashField({ definition, allFields }: Collection): Field | undefined {

@@ -51,7 +51,10 @@ test('a deleted record goes to the trash, from where it is restored or deleted f
   assert.deepEqual((await final.submit('Delete for good')).flashes, ['Ticket deleted.']);
   const bulk = await client.post('/ticket/trash/restore', { once: 'a', scope: 'ticked', key: '102' });
   assert.deepEqual(bulk.flashes, ['1 record restored.']);
-  assert.deepEqual([await model.Ticket.count({ trashed: 'too' }), await model.Note.count({ trashed: 'too' })], [1, 0]);
+  assert.deepEqual(
+    [await model.Ticket.count({ trashed: 'include' }), await model.Note.count({ trashed: 'include' })],
+    [1, 0],
+  );
   await assert.rejects(model.Ticket.actions.purge.run({}, { key: 102 }), NotFoundError);
   assert.equal((await model.Ticket.actions.purge.run({}, { selection: {} })).count, 0);
 });

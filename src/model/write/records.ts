@@ -89,7 +89,7 @@ export async function findStray(
 ): Promise<Key | undefined> {
   const bounded = Object.values(within ?? {}).some((part) => part !== undefined);
   if (!bounded && collection.scopeFor(context) === true) return undefined;
-  const inside = await findRecords(collection, keys, { ...within, trashed: 'too' }, [], context);
+  const inside = await findRecords(collection, keys, { ...within, trashed: 'include' }, [], context);
   // A record that the action deleted has not strayed.
   for (const batch of inBatches(keys.filter((key) => !inside.has(formatKey(key))))) {
     const [outside] = await readRecords(collection, {}, [], context, { keys: batch, where: [], limit: 1 });

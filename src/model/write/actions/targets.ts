@@ -4,7 +4,7 @@ import { verdictOf } from '../../context.ts';
 import { NotFoundError, ValidationError } from '../../errors.ts';
 import type { Selection } from '../../query.ts';
 import type { Key, ModelObject, Values } from '../../record.ts';
-import { TRASHED_TOO } from '../../trash.ts';
+import { WITH_TRASHED } from '../../trash.ts';
 import { forbidden, permits } from '../permissions.ts';
 import { checkExpected } from '../plan/conflicts.ts';
 import { findRecords, openRecords, readRecords, selectKeys, wholeRecord } from '../records.ts';
@@ -24,7 +24,7 @@ export async function applicableKeys(
   const { collection } = definition;
   const keys: Key[] = [];
   for (const batch of inBatches(await selectKeys(collection, selection, context))) {
-    const found = await findRecords(collection, batch, TRASHED_TOO, wholeRecord(collection), context);
+    const found = await findRecords(collection, batch, WITH_TRASHED, wholeRecord(collection), context);
     for (const record of found.values()) if (applies(definition, record, context)) keys.push(record.key);
   }
   return keys;

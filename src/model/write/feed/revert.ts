@@ -83,7 +83,7 @@ async function checkRights(save: Save, reversal: Reversal, { within, deleted }: 
   if (kind === 'update' && [...fields].some((name) => isWithheld(collection.allFields.get(name), context))) {
     throw forbidden(context);
   }
-  const records = await openRecords(save, collection, keys, movesBack ? { ...within, trashed: 'too' } : within, []);
+  const records = await openRecords(save, collection, keys, movesBack ? { ...within, trashed: 'include' } : within, []);
   const gone = keys.find((key) => !records.has(formatKey(key)));
   if (gone !== undefined) {
     const records = context.locale.collectionLabel(collection, 'plural');

@@ -4,7 +4,7 @@ import { modelContext } from '../../context.ts';
 import type { Query } from '../../query.ts';
 import { resolveQuery } from '../../query-resolution.ts';
 import type { ModelObject, Values } from '../../record.ts';
-import { TRASHED_TOO } from '../../trash.ts';
+import { WITH_TRASHED } from '../../trash.ts';
 import { own, toValues } from '../shapes.ts';
 import type { Change, StoredRow } from './change.ts';
 
@@ -69,7 +69,7 @@ export async function listWithRows(
   context = modelContext(),
 ): Promise<readonly ModelObject[]> {
   const home = collection.definition.writer?.home;
-  const anywhere = { ...TRASHED_TOO, ...query };
+  const anywhere = { ...WITH_TRASHED, ...query };
   if (!home || rows.length === 0) return (await collection.list(anywhere, context)).records;
   return home.listWith(rows, { ...resolveQuery(collection, anywhere, context), sort: [] }, context);
 }

@@ -2,7 +2,7 @@ import type { Collection } from '../../collection.ts';
 import { decide, type ModelContext, verdictOf } from '../../context.ts';
 import { formatKey } from '../../key.ts';
 import type { Key, ModelObject } from '../../record.ts';
-import { TRASHED_TOO } from '../../trash.ts';
+import { WITH_TRASHED } from '../../trash.ts';
 import { isWithheld, permits, rulesReadRecords } from '../permissions.ts';
 import { findRecords, readRecords, wholeRecord } from '../records.ts';
 import { inBatches } from '../shapes.ts';
@@ -29,7 +29,7 @@ async function refusedIn(collection: Collection, dependent: Dependent, context: 
     record !== undefined && permits(collection, action, context, record) && (!when || verdictOf(when(record, context)));
   const refused: Key[] = [];
   for (const batch of inBatches(keys)) {
-    const found = await findRecords(collection, batch, TRASHED_TOO, byRecord ? wholeRecord(collection) : [], context);
+    const found = await findRecords(collection, batch, WITH_TRASHED, byRecord ? wholeRecord(collection) : [], context);
     refused.push(...batch.filter((key) => !allows(found.get(formatKey(key)))));
   }
   return only(refused);

@@ -34,10 +34,10 @@ async function effectOf(
   const examples: Reference[] = [];
   // Which records point here is the value of their relation, so a hidden relation hides them.
   for (const batch of visible ? inBatches(keys) : []) {
-    count += await collection.count({ keys: batch, trashed: 'too' }, context);
+    count += await collection.count({ keys: batch, trashed: 'include' }, context);
     if (examples.length === EXAMPLES || !collection.listed) continue;
     const limit = EXAMPLES - examples.length;
-    const { records } = await collection.list({ keys: batch, trashed: 'too', fields: [], limit }, context);
+    const { records } = await collection.list({ keys: batch, trashed: 'include', fields: [], limit }, context);
     examples.push(...records.map(({ key, segment, label }) => ({ key, segment, label })));
   }
   const [unseen, forbidden] = [count < dependent.count, refused && count > 0];
