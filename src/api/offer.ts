@@ -12,7 +12,7 @@ import type { ModelObject, Reference, Values } from '../model/record.ts';
 import { exportedPaths } from '../resource/fields.ts';
 import { formOptions } from '../resource/forms.ts';
 import { optionsOf } from '../resource/options.ts';
-import { type Related, relatedOf } from '../resource/related.ts';
+import { type RelatedList, relatedOf } from '../resource/related.ts';
 import type { ActionScreen, Resource } from '../resource/resource.ts';
 import { type Endpoint, type Endpoints, FILE_PATH, VIEW_PATH } from './endpoints.ts';
 
@@ -58,7 +58,7 @@ export class Offer {
   }
 
   /** The relations that the record's page lists. */
-  related(): Related[] {
+  related(): RelatedList[] {
     return this.canRead ? relatedOf(this.c, this.#home, this.resource) : [];
   }
 

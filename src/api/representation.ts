@@ -7,7 +7,7 @@ import { fingerprint } from '../model/fingerprint.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { FileInfo, ModelObject, Reference } from '../model/record.ts';
 import { jsonValue } from '../model/types/values.ts';
-import type { Related } from '../resource/related.ts';
+import type { RelatedList } from '../resource/related.ts';
 import { isListed, type Offer } from './offer.ts';
 
 export interface RecordJson {
@@ -118,7 +118,7 @@ async function addEdited(offer: Offer, shown: ShownRecord, plans: readonly Field
 }
 
 /** Adds a relation as the record's page lists it, within the `where` of the related records' own controller. */
-async function addRelated(offer: Offer, shown: ShownRecord, related: Related, record: ModelObject): Promise<void> {
+async function addRelated(offer: Offer, shown: ShownRecord, related: RelatedList, record: ModelObject): Promise<void> {
   const { c } = offer;
   const { field, relation, found } = related;
   const { target } = relation;

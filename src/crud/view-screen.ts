@@ -3,7 +3,7 @@ import { RECORD_PATH } from '../http/topic.ts';
 import { valueByKey } from '../input/option-values.ts';
 import type { ModelObject } from '../model/record.ts';
 import { optionsOf } from '../resource/options.ts';
-import { type Related, relatedOf } from '../resource/related.ts';
+import { type RelatedList, relatedOf } from '../resource/related.ts';
 import type { EditableOptions } from '../resource/row-options.ts';
 import { type ListOptions, ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { ObjectView } from '../viewports/object-view.ts';
@@ -17,7 +17,7 @@ const RELATED_PAGE_SIZE = 10;
 
 function relatedList(
   c: Context,
-  { field, relation, found }: Related,
+  { field, relation, found }: RelatedList,
   record: ModelObject,
   own: ListOptions & EditableOptions,
 ): ListViewOptions {

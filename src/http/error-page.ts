@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { defaultMessage, ErrorPage, type ErrorPageOptions } from '../viewports/error-page.ts';
-import { type Entry, entriesOf } from '../viewports/form/outline.ts';
+import { entriesOf, type TypedText } from '../viewports/form/outline.ts';
 import { SiteLayout } from '../viewports/site-layout.ts';
 import { meets } from './controller.ts';
 import { dialogOf, tellDialog, wantsDialog } from './dialogs.ts';
@@ -49,7 +49,7 @@ function isOwnForm({ req, window }: RequestContext): boolean {
  * What was typed into a form that could not be saved. A request from another site has no route, so it cannot put its
  * text on this page. Nor has one that failed while its user was looked up, and then only the browser can vouch for it.
  */
-async function typedInto(c: RequestContext, { status, signInUri }: ErrorPageOptions): Promise<Entry[]> {
+async function typedInto(c: RequestContext, { status, signInUri }: ErrorPageOptions): Promise<TypedText[]> {
   if (signInUri || c.req.method !== 'POST') return [];
   const failedEarly = status >= 500 && !c.routing.route && isSameOrigin(c);
   if (!c.routing.route && !failedEarly) return [];

@@ -35,7 +35,7 @@ export interface NestedOptions<R = unknown> {
 }
 
 /** The link rows of a many-to-many relation that has a pivot entity. */
-export interface LinkOptions {
+export interface LinkRowOptions {
   /** Written to each new link row. Rows with other values are not part of this field, and are left alone. */
   readonly values?: Values;
   /** The link row's fields that people edit. */
@@ -113,7 +113,7 @@ export interface FieldOptions<T = never, V = unknown, R = unknown, S = T> extend
   readonly nested?: boolean | NestedOptions<R>;
   /** Many-to-many: links can be added and never removed. */
   readonly addOnly?: boolean;
-  readonly link?: LinkOptions;
+  readonly link?: LinkRowOptions;
 
   /** Files: keep the bytes in this folder, and only the file's name in the column. */
   readonly folder?: string;
@@ -128,7 +128,7 @@ export interface Relation {
   readonly target: Collection;
   /** The field of `target` that leads back here, if there is one. */
   readonly inverse?: string | undefined;
-  /** Many-to-one: this record is a link row, and the target owns the many-to-many relation that it is part of. */
+  /** @internal Many-to-one: this record is a link row, and the target owns the many-to-many relation that it is part of. */
   readonly leadsToOwner?: boolean | undefined;
   /** Many-to-many: the link rows as a collection, and its relations to this side and to the target. */
   readonly pivot?: { readonly collection: Collection; readonly from: string; readonly to: string } | undefined;

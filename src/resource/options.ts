@@ -9,7 +9,7 @@ import type { Opening } from '../viewports/link.ts';
 import type { ListOptions, ListViewOptions } from '../viewports/list/list-view.ts';
 import type { ObjectOptions, ObjectViewOptions } from '../viewports/object-view.ts';
 import type { ScreenOptions } from '../viewports/screen.ts';
-import type { EditableOptions, RowOptions } from './row-options.ts';
+import type { EditableOptions, ListRowOptions } from './row-options.ts';
 
 /** One screen of a CRUD controller: its options, a handler that replaces it, or `false` to turn it off. */
 export type ScreenSetting<O> = (O & { readonly require?: Requirement | undefined }) | Handler | false | undefined;
@@ -17,7 +17,7 @@ export type ScreenSetting<O> = (O & { readonly require?: Requirement | undefined
 /** A viewport class that takes a screen's options, for this kind of record or for any. */
 type ScreenClass<Typed, Untyped> = ViewPortClass<ViewPort, [Typed]> | ViewPortClass<ViewPort, [Untyped]>;
 
-export interface ListScreen<T = unknown> extends RowOptions<T>, ListOptions<T> {
+export interface ListScreen<T = unknown> extends ListRowOptions<T>, ListOptions<T> {
   readonly viewport?: ScreenClass<ListViewOptions<T>, ListViewOptions>;
 }
 
@@ -111,7 +111,7 @@ export interface BrowseOptions<T = unknown> extends AccessOptions {
 }
 
 /** What the action `N` asks for, where `S` has the input schemas by name. */
-type InputOf<S, N> = N extends keyof S ? ([S[N]] extends [ZodObject] ? output<S[N]> : unknown) : unknown;
+type NamedActionInput<S, N> = N extends keyof S ? ([S[N]] extends [ZodObject] ? output<S[N]> : unknown) : unknown;
 
 export interface CrudOptions<T = unknown, A extends string = string, S = unknown> extends BrowseOptions<T> {
   /** What `create` and `update` have in common. */
@@ -121,7 +121,7 @@ export interface CrudOptions<T = unknown, A extends string = string, S = unknown
   readonly delete?: ScreenSetting<FormScreen<T>>;
   readonly deleteAll?: ScreenSetting<FormScreen<T>>;
   /** The screens of the collection's custom actions, and of those in its trash. */
-  readonly actions?: { readonly [N in A | 'restore' | 'purge']?: ScreenSetting<FormScreen<InputOf<S, N>>> };
+  readonly actions?: { readonly [N in A | 'restore' | 'purge']?: ScreenSetting<FormScreen<NamedActionInput<S, N>>> };
 }
 
 /** The options in a setting. One that was replaced or turned off has none. */

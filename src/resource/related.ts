@@ -12,7 +12,7 @@ interface Found {
 }
 
 /** A to-many relation that a record's page lists, with the controller of its records if they have one. */
-export interface Related {
+export interface RelatedList {
   readonly field: Field;
   readonly relation: Relation;
   readonly found: Found | undefined;
@@ -34,7 +34,7 @@ function controllerFor(c: Context, route: Route, { target, inverse }: Relation):
 }
 
 /** The relations that the CRUD controller at `route` lists below a record, for this caller. */
-export function relatedOf(c: Context, route: Route, { collection, options }: Resource): Related[] {
+export function relatedOf(c: Context, route: Route, { collection, options }: Resource): RelatedList[] {
   const { related, exclude } = optionsOf(options.view);
   const names = relatedNames(related) ?? [...collection.allFields.keys()].filter((name) => !exclude?.includes(name));
   return names.flatMap((name, index) => {

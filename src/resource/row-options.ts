@@ -12,7 +12,7 @@ export interface EditableOptions<T = unknown> {
   readonly editable?: readonly OwnField<T>[] | undefined;
 }
 
-export interface RowOptions<T = unknown> extends EditableOptions<T> {
+export interface ListRowOptions<T = unknown> extends EditableOptions<T> {
   /**
    * A whole-number field that orders the list. People change it by dragging rows, or with the keyboard.
    *
@@ -22,7 +22,7 @@ export interface RowOptions<T = unknown> extends EditableOptions<T> {
   readonly reorder?: OwnField<T> | undefined;
 }
 
-interface Ordered extends RowOptions {
+interface Ordered extends ListRowOptions {
   readonly sort?: readonly string[] | undefined;
   readonly groupBy?: unknown;
 }

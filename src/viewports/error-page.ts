@@ -1,4 +1,4 @@
-import type { Entry } from './form/outline.ts';
+import type { TypedText } from './form/outline.ts';
 import { Screen } from './screen.ts';
 
 export interface ErrorPageOptions {
@@ -8,7 +8,7 @@ export interface ErrorPageOptions {
   /** Where the visitor can sign in again, in another tab. */
   readonly signInUri?: string | undefined;
   /** The text of a form that could not be saved. */
-  readonly entries?: readonly Entry[] | undefined;
+  readonly entries?: readonly TypedText[] | undefined;
   /** The error in full. Given only in development. */
   readonly detail?: string | undefined;
 }
@@ -30,7 +30,7 @@ export class ErrorPage extends Screen {
   readonly status: number;
   readonly detail: string | undefined;
   readonly signInUri: string | undefined;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly TypedText[];
   readonly #message: string | undefined;
 
   constructor({ status, message, detail, signInUri, entries = [] }: ErrorPageOptions) {

@@ -48,7 +48,7 @@ export interface AggregateQuery<T = unknown, M = Measures<T>> extends Selection<
 }
 
 /** A decimal is text, as it is in a record. The sum of no records is zero, and their other measures are null. */
-type Outcome<M> = M extends 'count' | { readonly count: true }
+type MeasureValue<M> = M extends 'count' | { readonly count: true }
   ? number
   : M extends { readonly sum: unknown }
     ? number | bigint | string
@@ -60,7 +60,7 @@ type Outcome<M> = M extends 'count' | { readonly count: true }
 export interface Measured<M = Measures> {
   /** How many records they are. */
   readonly count: number;
-  readonly values: { readonly [N in keyof M]: Outcome<M[N]> };
+  readonly values: { readonly [N in keyof M]: MeasureValue<M[N]> };
   /** The values as people read them. Null is empty. */
   readonly shown: { readonly [N in keyof M]: string };
 }

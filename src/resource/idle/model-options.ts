@@ -1,4 +1,4 @@
-import type { FieldOptions, LinkOptions, NestedOptions } from '../../model/field.ts';
+import type { FieldOptions, LinkRowOptions, NestedOptions } from '../../model/field.ts';
 import { ANY, MANY_TO_MANY, only, RELATIONS, type Uses } from './uses.ts';
 
 const TO_ONE = only('to-one relations', ({ relation }) => relation?.kind.endsWith('ToOne') === true);
@@ -47,4 +47,4 @@ export const MODEL_NESTED: Uses<NestedOptions> = {
   deleteWhenEmpty: TO_ONE,
 };
 
-export const MODEL_LINK: Uses<LinkOptions> = { values: ANY, fields: ANY };
+export const MODEL_LINK: Uses<LinkRowOptions> = { values: ANY, fields: ANY };

@@ -7,7 +7,7 @@ import { Seal } from './shown.ts';
 import { Submitted } from './submitted.ts';
 
 /** Text that a person sent in a form. */
-export interface Entry {
+export interface TypedText {
   /** Which field, in which row: "Order line 2: Quantity". */
   readonly label: string;
   readonly text: string;
@@ -52,11 +52,16 @@ export function sealOutline(plan: BlockPlan, context: ScreenContext): string {
   return new Seal(context, []).close('outline', [userMark(context), outlineOf(plan, context)]);
 }
 
-function entriesAt(place: OutlineField, sent: Submitted, around: readonly string[], context: ScreenContext): Entry[] {
+function entriesAt(
+  place: OutlineField,
+  sent: Submitted,
+  around: readonly string[],
+  context: ScreenContext,
+): TypedText[] {
   const [, label, kind, inner = []] = place;
-  const own = (texts: readonly (string | undefined)[]): Entry[] =>
+  const own = (texts: readonly (string | undefined)[]): TypedText[] =>
     texts.flatMap((text) => (text?.trim() ? { label: [...around, label].join(': '), text } : []));
-  const inside = (block: Submitted, name: string): Entry[] => entriesIn(inner, block, [...around, name], context);
+  const inside = (block: Submitted, name: string): TypedText[] => entriesIn(inner, block, [...around, name], context);
   if (kind === 'text') return own([sent.text() ?? [sent.text('from'), sent.text('to')].filter(Boolean).join('-')]);
   if (kind === 'rows') {
     return [...new Set(sent.texts('row'))].flatMap((id, index) =>
@@ -70,11 +75,11 @@ function entriesAt(place: OutlineField, sent: Submitted, around: readonly string
   return [...names, ...[...new Set(sent.texts())].flatMap((key) => inside(sent.at(key), `${label} (${key})`))];
 }
 
-function entriesIn(outline: Outline, sent: Submitted, around: readonly string[], context: ScreenContext): Entry[] {
+function entriesIn(outline: Outline, sent: Submitted, around: readonly string[], context: ScreenContext): TypedText[] {
   return outline.flatMap((place) => entriesAt(place, sent.at(place[0]), around, context));
 }
 
-function allEntries(values: EventParams, context: ScreenContext, anyUser = false): Entry[] {
+function allEntries(values: EventParams, context: ScreenContext, anyUser = false): TypedText[] {
   const sent = new Submitted(values);
   const [user, outline = []] = new Seal(context, []).open<[string, Outline]>('outline', sent.text('outline')) ?? [];
   return anyUser || user === userMark(context) ? entriesIn(outline, sent, [], context) : [];
@@ -90,7 +95,7 @@ function groupAt(params: EventParams, prefix: string): EventParams {
  * The text in a form's POST, but for passwords. It reads nothing else, so it tells nothing of any record.
  * `anyUser` is for a request that failed before its user was known.
  */
-export function entriesOf(body: EventSource, context: ScreenContext, anyUser: boolean): Entry[] {
+export function entriesOf(body: EventSource, context: ScreenContext, anyUser: boolean): TypedText[] {
   const params = toParams(body);
   const control = [...params.keys()].find((name) => name.endsWith(CONTROL));
   if (control === undefined) return [];
@@ -98,7 +103,7 @@ export function entriesOf(body: EventSource, context: ScreenContext, anyUser: bo
 }
 
 /** The text that a form's `values` have for the inputs at `paths`. */
-export function entriesUnder(paths: readonly string[], values: EventParams, context: ScreenContext): Entry[] {
+export function entriesUnder(paths: readonly string[], values: EventParams, context: ScreenContext): TypedText[] {
   const isUnder = (name: string): boolean => paths.some((path) => name === path || name.startsWith(`${path}.`));
   const leadsThere = (name: string): boolean => name === '@outline' || name.endsWith('.@row');
   return allEntries(new Map([...values].filter(([name]) => leadsThere(name) || isUnder(name))), context);

@@ -99,17 +99,19 @@ export class Steps extends ViewPort {
     return this.#block.controlName(part);
   }
 
+  /** @internal */
   shows(part: ViewPort | undefined): boolean {
     return isInside(this.#containers[this.index], part);
   }
 
-  /** Back and the list of steps check nothing, so a person can look back before a step is complete. */
+  /** @internal Back and the list of steps check nothing, so a person can look back before a step is complete. */
   receive(sent: Submitted): void {
     this.#asked = indexIn(sent, 'step') ?? 0;
     this.reached = indexIn(sent, 'reached') ?? this.reached;
     this.go(indexIn(sent, 'go'));
   }
 
+  /** @internal */
   go(index: number | undefined): void {
     if (index === undefined) return;
     this.#asked = index;
@@ -117,11 +119,12 @@ export class Steps extends ViewPort {
     this.moved = true;
   }
 
-  /** Those of a trial's issues that keep the person on this step. A conflict waits for the save. */
+  /** @internal Those of a trial's issues that keep the person on this step. A conflict waits for the save. */
   blocking(issues: readonly Issue[], reader: InputReader<FormPlace>): Issue[] {
     return issues.filter((issue) => !('current' in issue) && this.shows(reader.locate(issue.path)?.place));
   }
 
+  /** @internal */
   returnToError(): void {
     const index = this.#containers.findIndex(hasErrors);
     if (index >= 0) this.#asked = index;

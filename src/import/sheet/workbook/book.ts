@@ -19,17 +19,17 @@ export interface Book {
   readonly styles: readonly NumberStyle[];
 }
 
-interface Related {
+interface RelatedPart {
   readonly id: string | undefined;
   readonly type: string;
   readonly path: string;
 }
 
-async function relatedTo(archive: Archive, part: string): Promise<Related[]> {
+async function relatedTo(archive: Archive, part: string): Promise<RelatedPart[]> {
   const { dir, base } = posix.parse(part);
   const list = posix.join(dir, '_rels', `${base}.rels`);
   if (!archive.has(list)) throw new SheetError('import.sheet.not_a_sheet');
-  const related: Related[] = [];
+  const related: RelatedPart[] = [];
   await archive.read(list, {
     open(name, { Id: id, Type: type = '', Target: target = '' }) {
       if (name !== 'Relationship') return;
