@@ -70,10 +70,13 @@ export async function sales(location: string, count: number): Promise<Sales> {
     index: (c) =>
       c.pushViewport(Dashboard, {
         period: '12m',
-        rows: [
+        tiles: [
           [new Figure(sold), new Figure({ ...sold, sum: 'amount' }), new Figure({ ...sold, average: 'amount' })],
-          [new LineChart({ ...sold, sum: 'amount', by: 'soldAt' }), new ShareChart({ ...sold, by: 'status' })],
-          [new BarChart({ ...sold, sum: 'amount', by: 'product' })],
+          [
+            new LineChart({ ...sold, sum: 'amount', groupBy: 'soldAt' }),
+            new ShareChart({ ...sold, groupBy: 'status' }),
+          ],
+          [new BarChart({ ...sold, sum: 'amount', groupBy: 'product' })],
         ],
       }),
     // With the usual budget, a slow machine would be timed on fewer charts.

@@ -8,7 +8,7 @@ export function dashboard({ Book, Order, OrderLine }: ShopModel): Controller {
   const orders = { collection: Order, date: 'placedAt' } as const;
   const sales = { ...orders, where: SOLD };
   const lines = { collection: OrderLine, date: 'order.placedAt', where: { order: SOLD } } as const;
-  const rows = () => [
+  const tiles = () => [
     [
       new Figure({ title: 'Revenue', ...sales, sum: 'total' }),
       new Figure({ title: 'Orders', ...sales }),
@@ -16,23 +16,23 @@ export function dashboard({ Book, Order, OrderLine }: ShopModel): Controller {
       new Figure({ title: 'Cancellations', ...orders, where: { status: 'cancelled' }, better: 'lower' }),
     ],
     [
-      new LineChart({ title: 'Revenue', ...sales, sum: 'total', by: 'placedAt' }),
-      new ShareChart({ title: 'Orders by status', ...orders, by: 'status' }),
+      new LineChart({ title: 'Revenue', ...sales, sum: 'total', groupBy: 'placedAt' }),
+      new ShareChart({ title: 'Orders by status', ...orders, groupBy: 'status' }),
     ],
     [
-      new BarChart({ title: 'Best customers', ...sales, sum: 'total', by: 'customer', limit: 5 }),
-      new BarChart({ title: 'Copies sold', ...lines, sum: 'quantity', by: 'book', limit: 5 }),
-      new ShareChart({ title: 'Copies by format', ...lines, sum: 'quantity', by: 'book.format' }),
+      new BarChart({ title: 'Best customers', ...sales, sum: 'total', groupBy: 'customer', limit: 5 }),
+      new BarChart({ title: 'Copies sold', ...lines, sum: 'quantity', groupBy: 'book', limit: 5 }),
+      new ShareChart({ title: 'Copies by format', ...lines, sum: 'quantity', groupBy: 'book.format' }),
     ],
     [
-      new BarChart({ title: 'Orders by month', ...sales, by: 'placedAt', period: '12m' }),
+      new BarChart({ title: 'Orders by month', ...sales, groupBy: 'placedAt', period: '12m' }),
       // Clerks may not see cost prices, so they get no such tile.
       new BarChart({
         title: 'Average cost price',
         note: 'Whole catalogue',
         collection: Book,
         average: 'costPrice',
-        by: 'author',
+        groupBy: 'author',
         limit: 5,
       }),
     ],
@@ -58,6 +58,6 @@ export function dashboard({ Book, Order, OrderLine }: ShopModel): Controller {
     label: 'Dashboard',
     icon: 'chart-line',
     require: isStaff,
-    index: (c) => c.pushViewport(Dashboard, { title: 'Dashboard', rows: rows() }),
+    index: (c) => c.pushViewport(Dashboard, { title: 'Dashboard', tiles: tiles() }),
   });
 }

@@ -1,16 +1,16 @@
 import { isDated } from '../model/aggregate/resolution.ts';
 import { type Grouped, type GroupOptions, groupedPoints } from './grouped-points.ts';
 import { type Plot, plotOf } from './plot.ts';
-import { type Mark, markOf, type Point } from './point.ts';
+import { type ChartPoint, type Mark, markOf } from './point.ts';
 import { type Bar, barsOf, COLORS, type Slice, slicesOf } from './shapes.ts';
 import { type RecordsOrData, Tile, type TileOptions } from './tile.ts';
 import type { TileRecords } from './tile-records.ts';
 
 /**
  * @example
- * const bestsellers: ChartOptions = { collection: model.OrderLine, sum: 'quantity', by: 'book', limit: 5 };
+ * const bestsellers: ChartOptions = { collection: model.OrderLine, sum: 'quantity', groupBy: 'book', limit: 5 };
  */
-export type ChartOptions<T = unknown> = TileOptions & RecordsOrData<GroupOptions<T>, readonly Point[]>;
+export type ChartOptions<T = unknown> = TileOptions & RecordsOrData<GroupOptions<T>, readonly ChartPoint[]>;
 
 export type BarChartOptions<T = unknown> = ChartOptions<T> & {
   /** Whether the bars stand side by side. By default, only those of a timeline do. */
@@ -19,7 +19,7 @@ export type BarChartOptions<T = unknown> = ChartOptions<T> & {
 
 const MOST_BARS = 10;
 
-abstract class Chart extends Tile<readonly Point[]> {
+abstract class Chart extends Tile<readonly ChartPoint[]> {
   marks: readonly Mark[] = [];
   readonly #options: ChartOptions;
 
@@ -40,20 +40,22 @@ abstract class Chart extends Tile<readonly Point[]> {
     return barsOf(this.marks, this.context.locale);
   }
 
+  /** @internal */
   protected group(records: TileRecords, usualLimit: number | undefined): Promise<Grouped> {
-    const { per, limit = usualLimit } = this.#options;
+    const { limit = usualLimit } = this.#options;
     if (records.isOfDates) throw records.mistake('cannot chart a date as a length.');
-    return groupedPoints(records, this.period?.days, { per, limit });
+    return groupedPoints(records, this.period?.days, limit);
   }
 
-  /** The points, with a note if some are left out. */
-  protected leading({ points, rest }: Grouped): readonly Point[] {
+  /** @internal The points, with a note if some are left out. */
+  protected leading({ points, rest }: Grouped): readonly ChartPoint[] {
     if (rest)
       this.note = [this.note ?? [], this.context.t('dashboard.top', { count: points.length })].flat().join(' · ');
     return points;
   }
 
-  protected override show(points: readonly Point[]): void {
+  /** @internal */
+  protected override show(points: readonly ChartPoint[]): void {
     this.marks = points.map((point) => markOf(point, this));
   }
 }
@@ -62,7 +64,7 @@ abstract class Chart extends Tile<readonly Point[]> {
  * A bar for each value of a field, or for each step of a timeline.
  *
  * @example
- * new BarChart({ title: 'Best customers', collection: model.Order, sum: 'total', by: 'customer', date: 'placedAt' });
+ * new BarChart({ title: 'Best customers', collection: model.Order, sum: 'total', groupBy: 'customer', date: 'placedAt' });
  */
 export class BarChart<T = unknown> extends Chart {
   static override layout = 'dashboard/bar_chart';
@@ -79,7 +81,8 @@ export class BarChart<T = unknown> extends Chart {
     return this.upright === true;
   }
 
-  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+  /** @internal */
+  protected override async read(records: TileRecords): Promise<readonly ChartPoint[]> {
     this.upright ??= records.by && isDated(records.by.field);
     return this.leading(await this.group(records, MOST_BARS));
   }
@@ -89,7 +92,7 @@ export class BarChart<T = unknown> extends Chart {
  * A line through the steps of a timeline.
  *
  * @example
- * new LineChart({ title: 'Revenue', collection: model.Order, sum: 'total', by: 'placedAt' });
+ * new LineChart({ title: 'Revenue', collection: model.Order, sum: 'total', groupBy: 'placedAt' });
  */
 export class LineChart<T = unknown> extends Chart {
   static override layout = 'dashboard/line_chart';
@@ -103,7 +106,8 @@ export class LineChart<T = unknown> extends Chart {
     return true;
   }
 
-  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+  /** @internal */
+  protected override async read(records: TileRecords): Promise<readonly ChartPoint[]> {
     // Its points are at even steps, which only the periods of a timeline are sure to be.
     if (records.by && !isDated(records.by.field)) {
       throw records.mistake(`draws a line by "${records.by.path}", which is no date. Use a BarChart.`);
@@ -116,7 +120,7 @@ export class LineChart<T = unknown> extends Chart {
  * A ring that is divided among the values of a field.
  *
  * @example
- * new ShareChart({ collection: model.Order, by: 'status', date: 'placedAt' });
+ * new ShareChart({ collection: model.Order, groupBy: 'status', date: 'placedAt' });
  */
 export class ShareChart<T = unknown> extends Chart {
   static override layout = 'dashboard/share_chart';
@@ -134,7 +138,8 @@ export class ShareChart<T = unknown> extends Chart {
     return slicesOf(this.marks, this.context.locale, this.#order);
   }
 
-  protected override async read(records: TileRecords): Promise<readonly Point[]> {
+  /** @internal */
+  protected override async read(records: TileRecords): Promise<readonly ChartPoint[]> {
     const { by, kind } = records;
     if (kind !== 'count' && kind !== 'sum') throw records.mistake(`shares out a "${kind}", which has no parts.`);
     if (by && isDated(by.field)) throw records.mistake(`draws a ring by the date "${by.path}". Use a BarChart.`);

@@ -8,11 +8,11 @@ import { styleSheetsFor } from './style-sheets.ts';
 import { Tile } from './tile.ts';
 
 /** Any viewport can be a tile. `false` and undefined leave their place to the others. */
-type Rows = readonly (readonly (ViewPort | false | undefined)[])[];
+type TileRows = readonly (readonly (ViewPort | false | undefined)[])[];
 
 export interface DashboardOptions extends ScreenOptions, PeriodOptions {
   /** The tiles, row by row. A function gets the chosen period, for lists and for tiles with `data` of their own. */
-  readonly rows: Rows | ((period: ChosenPeriod) => Rows);
+  readonly tiles: TileRows | ((period: ChosenPeriod) => TileRows);
 }
 
 /**
@@ -21,9 +21,9 @@ export interface DashboardOptions extends ScreenOptions, PeriodOptions {
  * @example
  * c.pushViewport(Dashboard, {
  *   title: 'Sales',
- *   rows: [
+ *   tiles: [
  *     [new Figure({ collection: model.Order, date: 'placedAt' })],
- *     [new LineChart({ collection: model.Order, sum: 'total', by: 'placedAt' })],
+ *     [new LineChart({ collection: model.Order, sum: 'total', groupBy: 'placedAt' })],
  *   ],
  * });
  */
@@ -32,13 +32,13 @@ export class Dashboard extends Screen {
 
   /** Known from `prepare` on. */
   period: ChosenPeriod | undefined;
-  readonly #given: DashboardOptions['rows'];
+  readonly #given: DashboardOptions['tiles'];
   readonly #control: PeriodControl;
   #rows: readonly (readonly TileSlot[])[] = [];
 
   constructor(options: DashboardOptions) {
     super(options);
-    this.#given = options.rows;
+    this.#given = options.tiles;
     this.#control = new PeriodControl(this, options);
   }
 
@@ -62,7 +62,7 @@ export class Dashboard extends Screen {
     this.period = period;
     const rows = typeof this.#given === 'function' ? this.#given(period) : this.#given;
     if (!rows.every((row) => Array.isArray(row)))
-      throw new Error('The rows of a Dashboard are lists of tiles: [[a, b], [c]].');
+      throw new Error('The tiles of a Dashboard are given row by row: [[a, b], [c]].');
     this.#rows = rows.map((row, down) =>
       row.flatMap((tile, across) => {
         if (tile instanceof Tile) tile.period = period;

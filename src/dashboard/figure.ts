@@ -1,11 +1,11 @@
 import { signedPercent } from './formats.ts';
-import { type Amount, amountOf, amountText, type Mark, markOf, type Point, sizeOf } from './point.ts';
+import { type Amount, amountOf, amountText, type ChartPoint, type Mark, markOf, sizeOf } from './point.ts';
 import { type RecordsOrData, Tile, type TileOptions } from './tile.ts';
 import type { RecordOptions, TileRecords } from './tile-records.ts';
 
-interface FigureData extends Omit<Point, 'label' | 'tick'> {
+interface FigureData extends Omit<ChartPoint, 'label' | 'tick'> {
   /** The same number for the period before. */
-  readonly before?: Pick<Point, 'value' | 'text'> | undefined;
+  readonly before?: Pick<ChartPoint, 'value' | 'text'> | undefined;
 }
 
 interface FigureLook extends TileOptions {
@@ -55,6 +55,7 @@ export class Figure<T = unknown> extends Tile<FigureData> {
     this.#lowerIsBetter = options.better === 'lower';
   }
 
+  /** @internal */
   protected override async read(records: TileRecords): Promise<FigureData> {
     const { days, before } = (records.date && this.period) ?? {};
     const measures = {
@@ -70,6 +71,7 @@ export class Figure<T = unknown> extends Tile<FigureData> {
     };
   }
 
+  /** @internal */
   protected override show({ before, ...figure }: FigureData): void {
     const { locale } = this.context;
     this.mark = markOf({ ...figure, label: '' }, this);

@@ -1,26 +1,28 @@
+import type { GroupByOption } from '../listing/row-groups.ts';
 import { DAY_LENGTH, dayOf, dayText, LAST_DAY, nextPeriod } from '../model/aggregate/periods.ts';
 import type { AggregateGroup, Measured, Period } from '../model/aggregate/query.ts';
 import { isDated } from '../model/aggregate/resolution.ts';
 import type { Locale } from '../model/locale/locale.ts';
-import type { FieldPath, ResolvedPath } from '../model/query.ts';
+import type { ResolvedPath } from '../model/query.ts';
 import { dayAndMonth } from './formats.ts';
 import { type Days, daysText, lengthOf } from './period.ts';
-import { amountOf, type Point } from './point.ts';
+import { amountOf, type ChartPoint } from './point.ts';
 import type { RecordOptions, TileRecords } from './tile-records.ts';
 
 export interface GroupOptions<T = unknown> extends RecordOptions<T> {
-  /** What makes a bar, a slice or a point: each value of a field or a to-one relation. A date makes a timeline. */
-  readonly by: NoInfer<FieldPath<T>>;
-  /** The step of a timeline. By default it suits the period. */
-  readonly per?: Period | undefined;
+  /**
+   * What makes a bar, a slice or a point: each value of a field or a to-one relation. A date makes a timeline, whose
+   * step suits the period unless `per` names one.
+   */
+  readonly groupBy: NoInfer<GroupByOption<T>>;
   /** The most values to show, the greatest first. A timeline shows all. */
   readonly limit?: number | undefined;
 }
 
 export interface Grouped {
-  readonly points: readonly Point[];
+  readonly points: readonly ChartPoint[];
   /** The records that the limit has left out, together. */
-  readonly rest: Point | undefined;
+  readonly rest: ChartPoint | undefined;
   /** The measure of all the records, as people read it. */
   readonly total: string;
 }
@@ -51,7 +53,7 @@ async function daysSpanned(records: TileRecords, { path }: ResolvedPath, days: D
 }
 
 /** A step that the period cuts short is named by the days that are left of it. */
-function inTime(point: Point, start: number, step: Period, days: Days | undefined, locale: Locale): Point {
+function inTime(point: ChartPoint, start: number, step: Period, days: Days | undefined, locale: Locale): ChartPoint {
   const [first, last] = [dayText(start), dayText(Math.min(nextPeriod(start, step) - DAY_LENGTH, LAST_DAY))];
   const from = days && days.from > first ? days.from : first;
   const to = days && days.to < last ? days.to : last;
@@ -68,7 +70,7 @@ function inTime(point: Point, start: number, step: Period, days: Days | undefine
   };
 }
 
-function pointOf(label: string, { values, shown }: Measured): Point {
+function pointOf(label: string, { values, shown }: Measured): ChartPoint {
   return { label, ...amountOf(values.value, shown.value) };
 }
 
@@ -76,11 +78,11 @@ function pointOf(label: string, { values, shown }: Measured): Point {
 export async function groupedPoints(
   records: TileRecords,
   days: Days | undefined,
-  { per, limit }: Pick<GroupOptions, 'per' | 'limit'>,
+  limit: number | undefined,
 ): Promise<Grouped> {
-  const { collection, context, by } = records;
+  const { collection, context, by, per } = records;
   const { locale } = context;
-  if (!by) throw records.mistake('needs "by": the field that its chart divides the records by.');
+  if (!by) throw records.mistake('needs "groupBy": the field that its chart divides the records by.');
   if (per && !isDated(by.field)) throw records.mistake(`has "per", but "${by.path}" is no date.`);
   const ownDays = by === records.date ? days : undefined;
   const step = isDated(by.field)
@@ -104,7 +106,7 @@ export async function groupedPoints(
   );
   const uriOf = ({ value, count, filters }: AggregateGroup): string | undefined =>
     count > 0 && (value !== null || seesAll) ? link(filters) : undefined;
-  const points = groups.flatMap((group): Point | [] => {
+  const points = groups.flatMap((group): ChartPoint | [] => {
     const point = { ...pointOf(group.label, group), uri: uriOf(group) };
     if (!step) return point;
     // A record with no date has no place on a timeline.

@@ -4,7 +4,7 @@ import type { FigureOptions } from './figure.ts';
 export { BarChart, type ChartOptions, LineChart, ShareChart } from './charts.ts';
 export { Dashboard, type DashboardOptions } from './dashboard.ts';
 export { Figure, type FigureOptions } from './figure.ts';
-export type { Point } from './point.ts';
+export type { ChartPoint } from './point.ts';
 
 declare module '../stack/viewport-arguments.ts' {
   interface GenericOptions<T> {

@@ -9,9 +9,9 @@ export type Amount = number | bigint | string | null;
  * One bar, slice or point of a chart.
  *
  * @example
- * const point: Point = { label: 'Hardback', value: '1204.50', uri: '/book?is.format=hardback' };
+ * const point: ChartPoint = { label: 'Hardback', value: '1204.50', uri: '/book?is.format=hardback' };
  */
-export interface Point {
+export interface ChartPoint {
   /** Drawn as it is, since it may be a record's name. */
   readonly label: string;
   readonly value: Amount;
@@ -25,7 +25,7 @@ export interface Point {
 }
 
 /** A point that is ready to be drawn. */
-export interface Mark extends Point {
+export interface Mark extends ChartPoint {
   readonly text: string;
   /** The value for geometry, which need not be exact. Null if there is nothing to draw. */
   readonly size: number | null;
@@ -43,13 +43,16 @@ export function amountText(value: Amount, locale: Locale): string {
   return value === null ? '–' : locale.formats.numbers.format(value);
 }
 
-export function markOf(point: Point, tile: ViewPort): Mark {
+export function markOf(point: ChartPoint, tile: ViewPort): Mark {
   const { locale } = tile.context;
   const { value, text = amountText(value, locale), uri } = point;
   return { ...point, text, uri: givenUri(tile, uri), size: sizeOf(value) };
 }
 
 /** A measure of an aggregate. The earliest or latest of some dates has a text, but no size. */
-export function amountOf(value: Amount | Date | undefined, shown: string | undefined): Pick<Point, 'value' | 'text'> {
+export function amountOf(
+  value: Amount | Date | undefined,
+  shown: string | undefined,
+): Pick<ChartPoint, 'value' | 'text'> {
   return { value: value instanceof Date ? null : (value ?? null), text: shown || undefined };
 }

@@ -1,7 +1,9 @@
 import type { Context } from '../http/context.ts';
+import { type GroupByOption, groupedField } from '../listing/row-groups.ts';
 import { pathLabel, unknownField } from '../listing/shown-fields.ts';
 import { revealsHidden } from '../listing/tabs.ts';
-import type { Measure } from '../model/aggregate/query.ts';
+import { PERIODS } from '../model/aggregate/periods.ts';
+import type { Measure, Period } from '../model/aggregate/query.ts';
 import { isDated } from '../model/aggregate/resolution.ts';
 import type { Collection, CollectionOf } from '../model/collection.ts';
 import type { Condition, FieldPath, Filter, ResolvedPath, Selection } from '../model/query.ts';
@@ -32,11 +34,12 @@ export class TileRecords {
   readonly context: Context;
   readonly kind: (typeof KINDS)[number] | 'count';
   readonly by: ResolvedPath | undefined;
+  readonly per: Period | undefined;
   readonly date: ResolvedPath | undefined;
   readonly #measured: ResolvedPath | undefined;
   readonly #where: Condition | undefined;
 
-  constructor(options: RecordOptions & { readonly by?: string | undefined }, c: Context) {
+  constructor(options: RecordOptions & { readonly groupBy?: GroupByOption | undefined }, c: Context) {
     this.collection = options.collection;
     this.context = c;
     this.#where = options.where;
@@ -44,7 +47,12 @@ export class TileRecords {
     if (other) throw this.mistake(`has both "${kind}" and "${other}". Give each a tile of its own.`);
     this.kind = kind ?? 'count';
     this.#measured = this.#path(kind && options[kind]);
-    this.by = this.#path(options.by);
+    const { groupBy } = options;
+    this.by = this.#path(groupBy && groupedField(groupBy));
+    this.per = typeof groupBy === 'object' ? groupBy.per : undefined;
+    if (typeof groupBy === 'object' && !PERIODS.includes(groupBy.per)) {
+      throw this.mistake(`has per "${groupBy.per}", which is none of ${PERIODS.join(', ')}.`);
+    }
     this.date = this.#path(options.date) ?? (this.by && isDated(this.by.field) ? this.by : undefined);
     if (this.date && !isDated(this.date.field)) throw this.mistake(`has the date "${options.date}", which is no date.`);
     if (options.period && !this.date) throw this.mistake('has a "period", but no "date" that it could apply to.');

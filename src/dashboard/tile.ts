@@ -66,7 +66,9 @@ export abstract class Tile<V = unknown> extends Screen {
     else this.show(await (data instanceof Function ? data() : (data as V)));
   }
 
+  /** @internal */
   protected abstract read(records: TileRecords): Promise<V>;
 
+  /** @internal */
   protected abstract show(values: V): void;
 }

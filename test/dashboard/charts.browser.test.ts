@@ -6,13 +6,13 @@ import { openPage, serveApp } from '../support/browser.ts';
 
 const days = Array.from({ length: 30 }, (_, at) => ({ label: `Day ${at + 1}`, value: at * 1000, uri: `/day?n=${at}` }));
 const long = [{ label: 'Unbroken'.repeat(30), value: '123456789012345678901234.56' }, ...days.slice(1, 3)];
-const rows = () => [
+const tiles = () => [
   [new Figure({ title: 'Huge', data: long[0] }), new Figure({ title: 'Small', data: { value: 1 } })],
   [new LineChart({ title: 'Line', data: days }), new BarChart({ data: long }), new ShareChart({ data: long })],
 ];
 const { app } = await site(
   {
-    board: (c) => c.pushViewport(Dashboard, { title: 'Board', rows }),
+    board: (c) => c.pushViewport(Dashboard, { title: 'Board', tiles }),
     day: (c) => c.pushViewport(Screen, { title: 'One day' }),
   },
   { languages: ['en', 'ar'] },

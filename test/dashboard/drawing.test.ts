@@ -6,7 +6,7 @@ import { gadgets, ownSkin, site } from '../support/app.ts';
 
 let tiles = () => [];
 const children = {
-  board: (c) => c.pushViewport(Dashboard, { title: 'Board', rows: [tiles(c)] }),
+  board: (c) => c.pushViewport(Dashboard, { title: 'Board', tiles: [tiles(c)] }),
   tile: (c) => c.pushViewport(Figure, { title: 'Visitors', data: { value: 1200n } }),
   front: (c) => c.pushViewport(ViewPort, { layout: 'front' }),
 };

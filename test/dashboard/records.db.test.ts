@@ -24,7 +24,7 @@ function guide() {
 }
 
 let tiles = () => [];
-const board = (c) => c.pushViewport(Dashboard, { title: 'Board', rows: [tiles()] });
+const board = (c) => c.pushViewport(Dashboard, { title: 'Board', tiles: [tiles()] });
 const appWith = (children) => site({ board, ...children }, { timeZone: TIME_ZONE });
 const { client, logged } = await appWith({
   ...guide(),
@@ -106,10 +106,10 @@ test('every link lists exactly as many records as were counted, for each caller 
   const make = () => [
     new Figure({ ...orders, title: 'All' }),
     new Figure({ ...orders, title: 'Some', where }),
-    new BarChart({ ...orders, title: 'Days', by: 'placedAt' }),
-    new ShareChart({ ...orders, title: 'Status', by: 'status', where }),
-    new BarChart({ ...orders, title: 'Customer', by: 'customer' }),
-    new BarChart({ ...orders, title: 'Desk', by: 'desk' }),
+    new BarChart({ ...orders, title: 'Days', groupBy: 'placedAt' }),
+    new ShareChart({ ...orders, title: 'Status', groupBy: 'status', where }),
+    new BarChart({ ...orders, title: 'Customer', groupBy: 'customer' }),
+    new BarChart({ ...orders, title: 'Desk', groupBy: 'desk' }),
   ];
   const unlinked = [];
   for (const headers of [{}, CLERK]) {
@@ -160,13 +160,13 @@ test('no tile tells a limited user about rows or fields that they may not see', 
     new Figure({ ...orders, title: 'Revenue', sum: 'total' }),
     new Figure({ ...orders, title: 'Largest', maximum: 'total' }),
     new Figure({ collection: Order, title: 'Latest', maximum: 'placedAt' }),
-    new BarChart({ ...orders, sum: 'total', by: 'customer' }),
-    new BarChart({ ...orders, by: 'customer.region' }),
-    new ShareChart({ ...orders, by: 'desk', limit: 1 }),
-    new LineChart({ ...orders, sum: 'total', by: 'placedAt' }),
+    new BarChart({ ...orders, sum: 'total', groupBy: 'customer' }),
+    new BarChart({ ...orders, groupBy: 'customer.region' }),
+    new ShareChart({ ...orders, groupBy: 'desk', limit: 1 }),
+    new LineChart({ ...orders, sum: 'total', groupBy: 'placedAt' }),
     new Figure({ ...orders, average: 'margin' }),
     new Figure({ ...orders, title: 'Hush', where: { $or: [{ margin: { $gt: 5 } }] } }),
-    new BarChart({ ...orders, title: 'Hush', by: 'margin' }),
+    new BarChart({ ...orders, title: 'Hush', groupBy: 'margin' }),
     new Figure({ collection: Wage, sum: 'amount' }),
     new Grid({ collection: Wage, title: 'Hush' }),
   ];
@@ -187,8 +187,8 @@ test('no tile tells a limited user about rows or fields that they may not see', 
 test('what a limit leaves out is said, and a hand-written collection is charted too', async () => {
   const { Gadget } = gadgets(20);
   const page = await show(() => [
-    new ShareChart({ collection: Gadget, title: 'Ring', sum: 'id', by: 'size' }),
-    new BarChart({ collection: Gadget, title: 'Bars', maximum: 'id', by: 'size', limit: 2 }),
+    new ShareChart({ collection: Gadget, title: 'Ring', sum: 'id', groupBy: 'size' }),
+    new BarChart({ collection: Gadget, title: 'Bars', maximum: 'id', groupBy: 'size', limit: 2 }),
     new Figure({ collection: Gadget, where: (gadget) => gadget.size === 0 }),
   ]);
   assert.deepEqual(marksOf(page, 'Ring').at(-1), { label: 'Others', text: '45', uri: undefined });
@@ -204,13 +204,13 @@ test('a mistake in a tile is named in the log', async () => {
     new Figure({ collection: Order, date: 'total' }),
     new Figure({ collection: Order, period: '7d' }),
     new Figure({ ...orders, period: '1w' }),
-    new LineChart({ ...orders, by: 'status' }),
-    new ShareChart({ ...orders, by: 'status', average: 'total' }),
+    new LineChart({ ...orders, groupBy: 'status' }),
+    new ShareChart({ ...orders, groupBy: 'status', average: 'total' }),
     new BarChart({ ...orders }),
   ]);
   const expected = [/Did you mean "total"/, /both "sum" and "average"/, /no date/, /no "date"/, /"1w" is not a period/];
   const messages = logged.filter(({ msg }) => msg === 'tile failed').map(({ err }) => err.message);
-  for (const [at, pattern] of [...expected, /Use a BarChart/, /has no parts/, /needs "by"/].entries()) {
+  for (const [at, pattern] of [...expected, /Use a BarChart/, /has no parts/, /needs "groupBy"/].entries()) {
     assert.match(messages[at], pattern);
   }
 });

@@ -285,10 +285,10 @@ export function viewports() {
 export function tiles() {
   const books = { collection: Book, date: 'addedAt' } as const;
   new Figure({ ...books, sum: 'price', where: { format: 'hardback' }, better: 'lower', period: '7d' });
-  new BarChart({ ...books, by: 'author.name', limit: 5, upright: true });
+  new BarChart({ ...books, groupBy: 'author.name', limit: 5, upright: true });
   new LineChart({ data: async () => [{ label: 'Monday', value: '1.50' }] });
   new Figure({ collection: notes, where: (note) => note.text !== '' });
-  c.pushViewport(LineChart, { collection: Book, sum: 'price', by: 'addedAt' });
+  c.pushViewport(LineChart, { collection: Book, sum: 'price', groupBy: 'addedAt' });
   c.pushViewport(Figure, { data: { value: 1n } });
   c.pushViewport(Dashboard, {
     rows: (period) => [
@@ -301,11 +301,12 @@ export function tiles() {
   new Figure({ ...books, where: { fromat: 'hardback' } }); // 'fromat' does not exist
   new Figure({ ...books, period: '1w' }); // PeriodName
   new Figure({ ...books, data: { value: 1 } }); // not assignable
-  new BarChart({ ...books, by: 'autor' }); // "author.name"
-  new BarChart({ ...books }); // 'by' is missing
-  new ShareChart({ ...books, by: 'format', average: 'price' }); // not assignable
+  new BarChart({ ...books, groupBy: 'autor' }); // "author.name"
+  new BarChart({ ...books }); // 'groupBy' is missing
+  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // "hour"
+  new ShareChart({ ...books, groupBy: 'format', average: 'price' }); // not assignable
   c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
-  c.pushViewport(BarChart, { collection: Book, by: 'autor' }); // "autor"
+  c.pushViewport(BarChart, { collection: Book, groupBy: 'autor' }); // "autor"
 }
 
 const enquiry = z.object({ email: z.email(), copies: z.int().default(1) });

@@ -1,5 +1,5 @@
 import { dayAndMonth } from '../../dashboard/formats.ts';
-import { BarChart, Figure, type Point } from '../../dashboard/index.ts';
+import { BarChart, type ChartPoint, Figure } from '../../dashboard/index.ts';
 import type { Context } from '../../http/context.ts';
 import { pathLabel } from '../../listing/shown-fields.ts';
 import { DAY_LENGTH, dayOf, dayText, isDay, startOfDay } from '../../model/aggregate/periods.ts';
@@ -151,7 +151,7 @@ export class Charter {
     return pathLabel(path, this.#c.locale);
   }
 
-  #points({ path }: ResolvedPath, groups: readonly AggregateGroup<unknown>[]): Point[] {
+  #points({ path }: ResolvedPath, groups: readonly AggregateGroup<unknown>[]): ChartPoint[] {
     return groups.map(({ label, count, filters }) => ({
       label,
       value: count,

@@ -42,7 +42,7 @@ export class SummaryView extends Dashboard {
     super({
       title: t('summary.title', { list: listTitle }),
       crumb: { label: t('summary.link') },
-      rows: rowsOf(options),
+      tiles: rowsOf(options),
     });
     this.chips = chips;
     this.isEmpty = findings.count === 0;

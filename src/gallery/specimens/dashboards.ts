@@ -1,10 +1,10 @@
-import { BarChart, Dashboard, Figure, LineChart, type Point, ShareChart } from '../../dashboard/index.ts';
+import { BarChart, type ChartPoint, Dashboard, Figure, LineChart, ShareChart } from '../../dashboard/index.ts';
 import { HttpError } from '../../http/http-error.ts';
 import { Grid } from '../../viewports/list/grid.ts';
 import { LONG_TEXT } from '../sample/data.ts';
 import type { Specimen } from '../specimen.ts';
 
-const series = (...values: Point['value'][]): Point[] =>
+const series = (...values: ChartPoint['value'][]): ChartPoint[] =>
   values.map((value, at) => ({ label: `Shelf ${at + 1}`, value }));
 
 function closed(): never {
@@ -20,7 +20,7 @@ export const dashboards: readonly Specimen[] = [
         title: 'The library',
         periods: ['30d', '12m', 'all'],
         period: 'all',
-        rows: [
+        tiles: [
           [
             new Figure({ ...books, title: 'Books', note: 'On every shelf' }),
             new Figure({ title: 'Loans', data: { value: 1284, before: { value: 1130 } } }),
@@ -28,11 +28,11 @@ export const dashboards: readonly Specimen[] = [
             new Figure({ title: 'Insured for', data: { value: '1234567890.12', before: { value: '1234567890.12' } } }),
           ],
           [
-            new LineChart({ ...books, title: 'Published', by: 'published' }),
-            new ShareChart({ ...books, by: 'format' }),
+            new LineChart({ ...books, title: 'Published', groupBy: 'published' }),
+            new ShareChart({ ...books, groupBy: 'format' }),
           ],
           [
-            new BarChart({ ...books, title: 'Books by author', by: 'author' }),
+            new BarChart({ ...books, title: 'Books by author', groupBy: 'author' }),
             new BarChart({
               title: 'Gains and losses',
               data: [{ label: LONG_TEXT, value: 90 }, ...series(-35, 0, null)],
