@@ -33,7 +33,6 @@ export {
   ValidationError,
 } from './errors.ts';
 export type { Choice, Field, FieldOptions, NestedOptions, Relation } from './field.ts';
-export type { Fill } from './fill/fill.ts';
 export { fingerprint } from './fingerprint.ts';
 export { formatKey } from './key.ts';
 export type { Condition, FieldPath, Filter, Operator, Page, Query, Selection, SortKey } from './query.ts';

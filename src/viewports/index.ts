@@ -5,7 +5,7 @@ export { ErrorPage } from './error-page.ts';
 export { FieldView, type FieldViewOptions, type ValueOptions } from './field-view.ts';
 export { Home } from './home.ts';
 export { Image } from './image.ts';
-export { Link, type Opening } from './link.ts';
+export { Link } from './link.ts';
 export { CollectionView, type CollectionViewOptions } from './list/collection-view.ts';
 export type { Column } from './list/columns.ts';
 export { Grid, type GridOptions } from './list/grid.ts';

@@ -1,5 +1,4 @@
 export { IntrospectionError } from '../dialects/opening.ts';
-export type { Guess } from './guess/guesses.ts';
 export { type IntrospectedTable, type Introspection, type IntrospectOptions, introspect } from './introspect.ts';
 export { allowOddNames } from './odd-names.ts';
 export { openDatabase } from './read.ts';
