@@ -1,9 +1,8 @@
-import type { GroupByOption } from '../listing/row-groups.ts';
 import { DAY_LENGTH, dayOf, dayText, LAST_DAY, nextPeriod } from '../model/aggregate/periods.ts';
 import type { AggregateGroup, Measured, Period } from '../model/aggregate/query.ts';
 import { isDated } from '../model/aggregate/resolution.ts';
 import type { Locale } from '../model/locale/locale.ts';
-import type { ResolvedPath } from '../model/query.ts';
+import type { FieldPath, ResolvedPath } from '../model/query.ts';
 import { dayAndMonth } from './formats.ts';
 import { type Days, daysText, lengthOf } from './period.ts';
 import { amountOf, type ChartPoint } from './point.ts';
@@ -14,7 +13,7 @@ export interface GroupOptions<T = unknown> extends RecordOptions<T> {
    * What makes a bar, a slice or a point: each value of a field or a to-one relation. A date makes a timeline, whose
    * step suits the period unless `per` names one.
    */
-  readonly groupBy: NoInfer<GroupByOption<T>>;
+  readonly groupBy: NoInfer<FieldPath<T>> | { readonly field: NoInfer<FieldPath<T>>; readonly per: Period };
   /** The most values to show, the greatest first. A timeline shows all. */
   readonly limit?: number | undefined;
 }

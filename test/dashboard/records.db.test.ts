@@ -207,10 +207,11 @@ test('a mistake in a tile is named in the log', async () => {
     new LineChart({ ...orders, groupBy: 'status' }),
     new ShareChart({ ...orders, groupBy: 'status', average: 'total' }),
     new BarChart({ ...orders }),
+    new BarChart({ ...orders, groupBy: { field: 'placedAt', per: 'hour' } }),
   ]);
   const expected = [/Did you mean "total"/, /both "sum" and "average"/, /no date/, /no "date"/, /"1w" is not a period/];
   const messages = logged.filter(({ msg }) => msg === 'tile failed').map(({ err }) => err.message);
-  for (const [at, pattern] of [...expected, /Use a BarChart/, /has no parts/, /needs "groupBy"/].entries()) {
+  for (const [at, pattern] of [...expected, /Use a BarChart/, /has no parts/, /needs "groupBy"/, /"hour", which is none/].entries()) {
     assert.match(messages[at], pattern);
   }
 });

@@ -288,10 +288,10 @@ export function tiles() {
   new BarChart({ ...books, groupBy: 'author.name', limit: 5, upright: true });
   new LineChart({ data: async () => [{ label: 'Monday', value: '1.50' }] });
   new Figure({ collection: notes, where: (note) => note.text !== '' });
-  c.pushViewport(LineChart, { collection: Book, sum: 'price', groupBy: 'addedAt' });
+  c.pushViewport(LineChart, { collection: Book, sum: 'price', groupBy: { field: 'addedAt', per: 'week' } });
   c.pushViewport(Figure, { data: { value: 1n } });
   c.pushViewport(Dashboard, {
-    rows: (period) => [
+    tiles: (period) => [
       [false, new Grid({ collection: Book, selection: { filters: period.filters(Book, 'addedAt') } })],
     ],
   });
@@ -303,7 +303,7 @@ export function tiles() {
   new Figure({ ...books, data: { value: 1 } }); // not assignable
   new BarChart({ ...books, groupBy: 'autor' }); // "author.name"
   new BarChart({ ...books }); // 'groupBy' is missing
-  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // "hour"
+  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // Period
   new ShareChart({ ...books, groupBy: 'format', average: 'price' }); // not assignable
   c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
   c.pushViewport(BarChart, { collection: Book, groupBy: 'autor' }); // "autor"
