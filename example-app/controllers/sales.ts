@@ -26,7 +26,7 @@ export function orders({ Order }: ShopModel): Controller {
         shipped: { where: { status: 'shipped' } },
       },
       totals: { total: 'sum' },
-      groupBy: { field: 'placedAt', period: 'week' },
+      groupBy: { field: 'placedAt', per: 'week' },
       choosable: ['customer.town', 'customer.email', 'note'],
       perPage: 25,
     },

@@ -91,7 +91,7 @@ export async function groupedPoints(
     {
       ...records.selection(days),
       measures: { value: records.measure() },
-      groupBy: step ? { field: by.path, period: step } : by.path,
+      groupBy: step ? { field: by.path, per: step } : by.path,
       ...(!step && limit !== undefined && { sort: '-value', limit }),
     },
     context,

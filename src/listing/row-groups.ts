@@ -9,7 +9,7 @@ import { canSort, parseSortKey, resolveSelection } from '../model/query-resoluti
 import type { ModelObject, Reference } from '../model/record.ts';
 import { visiblePaths, visibleSort } from './shown-fields.ts';
 
-export type GroupByOption<T = unknown> = FieldPath<T> | { readonly field: FieldPath<T>; readonly period: Period };
+export type GroupByOption<T = unknown> = FieldPath<T> | { readonly field: FieldPath<T>; readonly per: Period };
 
 /** The records of one group that are on a page. */
 export interface RowGroup {
@@ -47,7 +47,7 @@ export class RowGroups {
     context: ModelContext,
   ): RowGroups | undefined {
     const [path] = visiblePaths(collection, [groupedField(groupBy)], context);
-    const period = typeof groupBy === 'string' ? undefined : groupBy.period;
+    const period = typeof groupBy === 'string' ? undefined : groupBy.per;
     if (!path || (period && askedSort && parseSortKey(collection, askedSort).name !== path.path)) return undefined;
     return new RowGroups(collection, path, period, context);
   }
@@ -125,7 +125,7 @@ export class RowGroups {
     const found = new Map<Id, Measured>();
     if (hasEmpty) found.set(null, await read([{ field, op: 'empty', value: true }]));
     for (const filters of period ? spansOf(headings, period) : this.#among(headings)) {
-      for (const group of (await read(filters, period ? { field, period } : field)).groups) {
+      for (const group of (await read(filters, period ? { field, per: period } : field)).groups) {
         if (group.value === null) continue;
         found.set(this.#division.identify(period ? Date.parse(String(group.value)) : group.value), group);
       }

@@ -43,7 +43,7 @@ function groupMistake(collection: Collection, { groupBy, reorder }: ListScreen):
   if (!canAggregate(collection, path)) return `"${name}" ${NOT_STORED}`;
   if (isToMany(path.field) || !canSort(path.field)) return `rows cannot be grouped by "${name}".`;
   if (typeof groupBy === 'string') return undefined;
-  if (!PERIODS.includes(groupBy.period)) return `the period "${groupBy.period}" is none of ${PERIODS.join(', ')}.`;
+  if (!PERIODS.includes(groupBy.per)) return `per is "${groupBy.per}", which is none of ${PERIODS.join(', ')}.`;
   return isDated(path.field) ? undefined : `"${name}" is no date, and has no periods.`;
 }
 

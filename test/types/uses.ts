@@ -154,7 +154,7 @@ export function conditions() {
   crud(Book, {
     list: { tabs: { all: {}, mine: { where: (c) => c.user && { author: c.user.id } } }, choosable: ['code'] },
   });
-  crud(Book, { list: { totals: { price: ['sum', 'average'] }, groupBy: { field: 'addedAt', period: 'month' } } });
+  crud(Book, { list: { totals: { price: ['sum', 'average'] }, groupBy: { field: 'addedAt', per: 'month' } } });
   crud(Book, { list: { tabs: { cheap: { where: { prise: 1 } } } } }); // 'prise' does not exist
   crud(Book, { list: { choosable: ['author.nmae'] } }); // author.nmae
   crud(Book, { list: { totals: { prise: 'sum' } } }); // 'prise' does not exist
@@ -241,7 +241,7 @@ export async function aggregates() {
   values.books.toFixed();
   groups[0]?.shown.value.trim();
   (await Book.aggregate({ measures: { cheap: { count: true, where: [{ price: 1 }] } } })).values.cheap.toFixed();
-  Book.aggregate({ groupBy: { field: 'addedAt', period: 'week' } });
+  Book.aggregate({ groupBy: { field: 'addedAt', per: 'week' } });
   crud(Book, { summary: { exclude: ['price'], budget: 1000 } });
 
   values.bokos; // 'bokos' does not exist
@@ -249,7 +249,7 @@ export async function aggregates() {
   Book.aggregate({ measures: { value: { sum: 'prize' } } }); // "prize"
   Book.aggregate({ measures: { cheap: { count: true, filters: [{ field: 'prize', op: 'lt', value: 1 }] } } }); // "prize"
   Book.aggregate({ groupBy: 'author.nmae' }); // "author.nmae"
-  Book.aggregate({ groupBy: { field: 'addedAt', period: 'hour' } }); // "hour"
+  Book.aggregate({ groupBy: { field: 'addedAt', per: 'hour' } }); // "hour"
   Book.aggregate({ measures, sort: '-valeu' }); // "-valeu"
   crud(Book, { summary: { exclude: ['prize'] } }); // "prize"
 }

@@ -78,7 +78,7 @@ export class Charter {
     // Empty periods are filled in as far as the filters reach, which may be far beyond the records.
     const isBounded = !all.period || this.#selection.filters?.some(({ field }) => field === path.path);
     const selection = isBounded ? this.#between(path, first, last) : this.#selection;
-    const { groups } = await this.#read({ ...selection, groupBy: { field: path.path, period } });
+    const { groups } = await this.#read({ ...selection, groupBy: { field: path.path, per: period } });
     const dated = groups.filter(({ value }) => value !== null);
     const missing = dated.reduce((left, group) => left - group.count, all.count);
     const notes = [c.t(`summary.by_${period}`), missing > 0 && c.t('summary.not_on_timeline', { count: missing })];

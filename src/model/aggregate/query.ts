@@ -27,11 +27,11 @@ export type Period = 'day' | 'week' | 'month' | 'year';
  * `ranges` are the ascending numbers at which a new range begins.
  *
  * @example
- * const groupings: Grouping[] = ['status', { field: 'placedAt', period: 'month' }, { field: 'total', ranges: [10, 50] }];
+ * const groupings: Grouping[] = ['status', { field: 'placedAt', per: 'month' }, { field: 'total', ranges: [10, 50] }];
  */
 export type Grouping<T = unknown> =
   | FieldPath<T>
-  | { readonly field: FieldPath<T>; readonly period: Period }
+  | { readonly field: FieldPath<T>; readonly per: Period }
   | { readonly field: FieldPath<T>; readonly ranges: readonly (number | bigint | string)[] };
 
 /**

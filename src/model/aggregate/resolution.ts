@@ -85,9 +85,9 @@ class Resolver {
 
   grouping(given: Grouping): SourceGrouping {
     if (typeof given === 'string') return { path: this.#path(given, isGroupable, 'aggregate.no_groups') };
-    if ('period' in given) {
-      const { field, period } = given;
-      if (!PERIODS.includes(period)) throw this.mistake(`the period "${period}" is none of ${PERIODS.join(', ')}.`);
+    if ('per' in given) {
+      const { field, per: period } = given;
+      if (!PERIODS.includes(period)) throw this.mistake(`per is "${period}", which is none of ${PERIODS.join(', ')}.`);
       return { path: this.#path(field, isDated, 'aggregate.no_periods'), period };
     }
     const edges = Array.isArray(given.ranges) ? given.ranges.map(toDecimal) : [];
@@ -95,7 +95,7 @@ class Resolver {
       (edge, index) => typeof edge !== 'number' && toFloat(subtract(edge, edges[index - 1] ?? -Infinity)) > 0,
     );
     if (!ascends || edges.length === 0 || edges.length > MAX_RANGES) {
-      throw this.mistake(`groupBy needs a period, or ranges of 1 to ${MAX_RANGES} numbers in ascending order.`);
+      throw this.mistake(`groupBy needs "per", or "ranges" of 1 to ${MAX_RANGES} numbers in ascending order.`);
     }
     return { path: this.#path(given.field, isNumber, 'aggregate.no_sum'), ranges: given.ranges };
   }

@@ -21,7 +21,7 @@ export interface TotalsOptions<T = unknown> {
    * Puts the rows under a heading for each value, related record or period. A heading has its group's `totals`.
    *
    * @example
-   * crud(model.Order, { list: { groupBy: { field: 'placedAt', period: 'month' }, totals: { total: 'sum' } } });
+   * crud(model.Order, { list: { groupBy: { field: 'placedAt', per: 'month' }, totals: { total: 'sum' } } });
    */
   readonly groupBy?: GroupByOption<T> | undefined;
 }

@@ -251,7 +251,7 @@ describe('periods', () => {
       for (const [period, startOf] of Object.entries(STARTS)) {
         const expected = Map.groupBy(days, ({ day }) => startOf(day));
         const total = (some, name) => some.reduce((sum, row) => sum + Number(row[name]), 0);
-        const query = { measures: { margin: { sum: 'margin' } }, groupBy: { field: 'soldAt', period } };
+        const query = { measures: { margin: { sum: 'margin' } }, groupBy: { field: 'soldAt', per: period } };
         const { groups } = await model.Sale.aggregate(query, modelContext({ timeZone }));
         assert.deepEqual(
           groups
@@ -268,7 +268,7 @@ describe('periods', () => {
       { field: 'soldAt', op: 'gte', value: new Date('2023-12-15T10:00Z') },
       { field: 'soldAt', op: 'lt', value: new Date('2024-05-31T22:00Z') },
     ];
-    const query = { filters, measures: { sum: { sum: 'amount' } }, groupBy: { field: 'soldAt', period: 'month' } };
+    const query = { filters, measures: { sum: { sum: 'amount' } }, groupBy: { field: 'soldAt', per: 'month' } };
     const { groups } = await model.Sale.aggregate(query, modelContext({ timeZone: 'Europe/Berlin' }));
     assert.deepEqual(
       groups.map(({ label, values }) => (values.sum === '0.00' ? `${label}: 0` : label)),
@@ -282,7 +282,7 @@ describe('periods', () => {
 
   test('too many are refused', async () => {
     const filters = [{ field: 'dueOn', op: 'gte', value: '1900-01-01' }];
-    const asked = model.Sale.aggregate({ filters, groupBy: { field: 'dueOn', period: 'day' } });
+    const asked = model.Sale.aggregate({ filters, groupBy: { field: 'dueOn', per: 'day' } });
     await assert.rejects(asked, { name: 'QueryError', message: /more than 5,000 groups/ });
   });
 });
@@ -291,8 +291,8 @@ const GROUPINGS = [
   'status',
   'note',
   'gift',
-  { field: 'soldAt', period: 'week' },
-  { field: 'dueOn', period: 'month' },
+  { field: 'soldAt', per: 'week' },
+  { field: 'dueOn', per: 'month' },
   { field: 'amount', ranges: ['-5', 0, '19.99', 1e6] },
   { field: 'weight', ranges: [12.5, 25] },
 ];
@@ -384,7 +384,7 @@ describe('a limited user', () => {
         { measures: { x: { count: true, filters: [{ field, op: 'gt', value: 0 }] } } },
         { groupBy: field },
         { groupBy: { field, ranges: [0] } },
-        { groupBy: { field, period: 'day' } },
+        { groupBy: { field, per: 'day' } },
       ]) {
         await assert.rejects(model.Sale.aggregate(query, limited()), new QueryError('This list has no such field.'));
       }
@@ -397,8 +397,8 @@ test('a mistake in the query is named', async () => {
     [{ measures: { x: { sum: 'note' } } }, /^Note is not a number/],
     [{ measures: { x: { sum: 'fee' } } }, /^Fee is worked out after it is read/],
     [{ measures: { x: { total: 'amount' } } }, /measure "x" must be 'count', or have exactly one of/],
-    [{ groupBy: { field: 'margin', period: 'day' } }, /^Margin is not a date/],
-    [{ groupBy: { field: 'soldAt', period: 'hour' } }, /"hour" is none of day, week/],
+    [{ groupBy: { field: 'margin', per: 'day' } }, /^Margin is not a date/],
+    [{ groupBy: { field: 'soldAt', per: 'hour' } }, /"hour", which is none of day, week/],
     [{ groupBy: { field: 'margin', ranges: [2, 1] } }, /in ascending order/],
     [{ groupBy: { field: 'margin', ranges: ['1) or (1'] } }, /in ascending order/],
     [{ groupBy: 'status', sort: '-x' }, /names none of its measures/],
@@ -421,7 +421,7 @@ test('SQLite: dates in any style, numbers with more places, and text that is nei
       (5, 'soon', 12345678901234567, null, null);`);
   const measures = { amount: { sum: 'amount' }, loose: { sum: 'loose' }, n: { sum: 'n' }, most: { maximum: 'amount' } };
   const { Entry } = (await open()).model;
-  const query = { measures, groupBy: { field: 'at', period: 'day' } };
+  const query = { measures, groupBy: { field: 'at', per: 'day' } };
   const byDay = await Entry.aggregate(query, modelContext({ timeZone: 'Europe/Berlin' }));
   assert.deepEqual(counts(byDay), [
     ['2024-03-30', 1],

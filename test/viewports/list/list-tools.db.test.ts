@@ -329,7 +329,7 @@ describe('totals and groups', () => {
 
   test('periods are those of the time zone, newest first, and give way to another sort', async () => {
     const by = async (period, query = '') => {
-      const { client } = await desk({ list: { fields, groupBy: { field: 'openedAt', period } } });
+      const { client } = await desk({ list: { fields, groupBy: { field: 'openedAt', per: period } } });
       const titles = (await client.get(`/ticket${query}`)).texts('tbody th');
       return titles.map((text) => text.replace('Opened at: ', '')).filter((text) => text !== 'None 1 record');
     };
@@ -371,8 +371,8 @@ test('mistakes in these options stop the app at its start', async () => {
     [{ totals: { subject: 'sum' } }, /"subject" is no number/],
     [{ fields: ['subject'], totals: { hours: 'sum' } }, /"hours" is not a column/],
     [{ groupBy: 'tags' }, /groupBy: /],
-    [{ groupBy: { field: 'hours', period: 'month' } }, /"hours" is no date/],
-    [{ groupBy: { field: 'openedAt', period: 'decade' } }, /"decade"/],
+    [{ groupBy: { field: 'hours', per: 'month' } }, /"hours" is no date/],
+    [{ groupBy: { field: 'openedAt', per: 'decade' } }, /"decade"/],
   ];
   for (const [list, message] of cases) await assert.rejects(desk({ list }), message);
   await assert.rejects(desk({ view: { related: { tags: { totals: { name: 'sum' } } } } }), /tags: totals: "name"/);
