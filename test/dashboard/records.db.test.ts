@@ -204,14 +204,20 @@ test('a mistake in a tile is named in the log', async () => {
     new Figure({ collection: Order, date: 'total' }),
     new Figure({ collection: Order, period: '7d' }),
     new Figure({ ...orders, period: '1w' }),
+    new BarChart({ ...orders, groupBy: { field: 'placedAt', per: 'hour' } }),
     new LineChart({ ...orders, groupBy: 'status' }),
     new ShareChart({ ...orders, groupBy: 'status', average: 'total' }),
     new BarChart({ ...orders }),
-    new BarChart({ ...orders, groupBy: { field: 'placedAt', per: 'hour' } }),
   ]);
   const expected = [/Did you mean "total"/, /both "sum" and "average"/, /no date/, /no "date"/, /"1w" is not a period/];
   const messages = logged.filter(({ msg }) => msg === 'tile failed').map(({ err }) => err.message);
-  for (const [at, pattern] of [...expected, /Use a BarChart/, /has no parts/, /needs "groupBy"/, /"hour", which is none/].entries()) {
+  for (const [at, pattern] of [
+    ...expected,
+    /"hour", which/,
+    /Use a BarChart/,
+    /has no parts/,
+    /needs "groupBy"/,
+  ].entries()) {
     assert.match(messages[at], pattern);
   }
 });

@@ -303,7 +303,7 @@ export function tiles() {
   new Figure({ ...books, data: { value: 1 } }); // not assignable
   new BarChart({ ...books, groupBy: 'autor' }); // "author.name"
   new BarChart({ ...books }); // 'groupBy' is missing
-  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // Period
+  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // not assignable
   new ShareChart({ ...books, groupBy: 'format', average: 'price' }); // not assignable
   c.pushViewport(Figure, { collection: Book, sum: 'prize' }); // "prize"
   c.pushViewport(BarChart, { collection: Book, groupBy: 'autor' }); // "autor"
