@@ -33,13 +33,13 @@ function strategyNamed(name: string, settings: IncludeSettings | undefined): Inc
   throw new Error(`There is no include strategy "${name}". The app has: ${[...known].join(', ')}.`);
 }
 
-/** The subincludes of one page: a place is held for each while rendering, and all are filled together afterwards. */
 /** A skin that does not extend `base` has no such part. */
 function failedPart(c: RequestContext): Html {
   const parts = c.drawing.skin?.parts;
   return parts?.find('include_failed') ? parts.choose('include_failed') : html` class="include-failed"`;
 }
 
+/** The subincludes of one page: a place is held for each while rendering, and all are filled together afterwards. */
 export class Includes {
   readonly #c: RequestContext;
   /** Unguessable, so that not even text which an app draws unescaped can pose as a place. */

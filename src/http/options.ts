@@ -85,7 +85,7 @@ export interface AppOptions {
   readonly logger?: Logger | undefined;
   /** Log a line for each request. Failures are logged in any case. */
   readonly logRequests?: boolean | undefined;
-  /** Milliseconds after which a database server ends a statement of the model's ORM. 30,000 by default. */
+  /** Milliseconds after which a statement of the model's ORM is ended: on SQLite, only a read. 30,000 by default. */
   readonly statementTimeout?: number | false | undefined;
   /**
    * What the app turns on. Their hooks run in this order.
