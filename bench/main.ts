@@ -7,6 +7,7 @@ import { aggregates } from './measures/aggregates.ts';
 import { history } from './measures/history.ts';
 import { bulkDelete, holdups, locked } from './measures/holdups.ts';
 import { importing } from './measures/import.ts';
+import { saves } from './measures/saves.ts';
 import { exporting, memory, scale, sortedExport } from './measures/scale.ts';
 import { list, postgres, record, signedIn, skins } from './measures/speed.ts';
 import { wire } from './measures/wire.ts';
@@ -27,6 +28,7 @@ const MEASURES: Record<string, Measure> = {
   'bulk-delete': bulkDelete,
   aggregates,
   memory,
+  saves,
   history,
   import: importing,
 };

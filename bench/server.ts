@@ -7,6 +7,7 @@ import type { Samples } from './contenders/stencil.ts';
 
 export type Contender =
   | { readonly kind: 'automatic'; readonly location: string; readonly options?: AutomaticOptions }
+  | { readonly kind: 'automatic-orders' | 'hand-written-orders'; readonly location: string }
   | { readonly kind: 'hand-written' | 'floor'; readonly location: string; readonly samples: Samples };
 
 export interface Memory {
@@ -25,6 +26,10 @@ async function build(contender: Contender): Promise<Hono> {
       return (await import('./contenders/automatic.ts')).automatic(location, contender.options);
     case 'hand-written':
       return (await import('./contenders/hand-written.ts')).handWritten(location, contender.samples);
+    case 'automatic-orders':
+      return (await import('./contenders/orders.ts')).automaticOrders(location);
+    case 'hand-written-orders':
+      return (await import('./contenders/orders.ts')).handWrittenOrders(location);
     case 'floor':
       return (await import('./contenders/floor.ts')).floor(location, contender.samples);
   }
