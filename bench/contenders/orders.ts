@@ -50,7 +50,8 @@ export async function seedOrders(location: string): Promise<void> {
 /** Every stored value of the three tables. */
 export async function storedOrders(location: string): Promise<unknown[]> {
   const orm = await open(location);
-  const rows = (table: string): Promise<unknown> => orm.em.getConnection().execute(`select * from "${table}" order by id`);
+  const rows = (table: string): Promise<unknown> =>
+    orm.em.getConnection().execute(`select * from "${table}" order by id`);
   return Promise.all(['product', 'order', 'line'].map(rows)).finally(() => orm.close());
 }
 

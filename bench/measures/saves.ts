@@ -25,9 +25,7 @@ const EDITS: readonly Edit[] = [
     collection: 'order',
     values: (state) => ({
       Status: state ? 'Shipped' : 'Paid',
-      ...Object.fromEntries(
-        Array.from({ length: LINES }, (_, at) => [`Line ${at + 1}`, { Quantity: 2 + at + state }]),
-      ),
+      ...Object.fromEntries(Array.from({ length: LINES }, (_, at) => [`Line ${at + 1}`, { Quantity: 2 + at + state }])),
     }),
   },
 ];

@@ -22,14 +22,18 @@ function nestedIn({ field }: FieldPlan, input: unknown): [Values | null | undefi
   ];
 }
 
-/** The dotted names in `input` that the form has no input for. */
-function strangers(plan: BlockPlan | undefined, input: Values, stored: boolean | undefined): string[] {
-  return Object.entries(input).flatMap(([name, value]) => {
+/** The dotted name of a value in `input` that the form has no input for. */
+function strangerIn(plan: BlockPlan | undefined, input: Values, stored: boolean | undefined): string | undefined {
+  for (const name of Object.keys(input)) {
+    if (input[name] === undefined) continue;
     const own = plan?.fields.find(({ field }) => field.name === name);
-    if (!own || !takes(own, stored)) return value === undefined ? [] : name;
-    const inner = nestedIn(own, value).flatMap(([values, isStored]) => strangers(own.nested, values ?? {}, isStored));
-    return inner.map((each) => `${name}.${each}`);
-  });
+    if (!own || !takes(own, stored)) return name;
+    for (const [values, isStored] of nestedIn(own, input[name])) {
+      const inner = values ? strangerIn(own.nested, values, isStored) : undefined;
+      if (inner !== undefined) return `${name}.${inner}`;
+    }
+  }
+  return undefined;
 }
 
 /** An action held to what one controller's form for it can do in this request. */
@@ -81,7 +85,7 @@ export class FormAction implements Pick<Action, 'validate' | 'run' | 'runEach'> 
   }
 
   #check(input: Values): void {
-    const [name] = strangers(this.#plan, input, this.#stored);
+    const name = strangerIn(this.#plan, input, this.#stored);
     if (name === undefined) return;
     const form = `The "${this.#action.name}" form of ${this.#action.collection.name}`;
     throw new Error(`${form} does not take "${name}" from this caller. It takes: ${this.fields.join(', ')}.`);

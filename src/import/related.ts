@@ -71,8 +71,8 @@ export class RelatedRecords {
 
   find(given: string): Reference | InputError {
     const text = given.trim();
-    const inAnyCase = this.#field.options.matchCase ? undefined : this.#byFoldedLabel.get(folded(text));
-    const named = this.#byLabel.get(text) ?? inAnyCase;
+    const { matchCase } = this.#field.options;
+    const named = this.#byLabel.get(text) ?? (matchCase ? undefined : this.#byFoldedLabel.get(folded(text)));
     const keyed = this.#byKey.get(text);
     const refuse = (id: string): InputError => new InputError(this.#context.locale.t(id, { text }));
     if (named === SEVERAL || keyed === SEVERAL) return refuse('import.several_related');

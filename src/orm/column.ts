@@ -92,9 +92,21 @@ function storageOf(prop: EntityProperty, custom: boolean): Storage {
   return stored === 'enum' ? 'string' : stored;
 }
 
-export function scalarColumn(prop: EntityProperty, name: string = prop.fieldNames?.[0] ?? prop.name): Column {
+/** A write asks for each value that it stores. */
+const scalarColumns = new WeakMap<EntityProperty, Column>();
+
+export function scalarColumn(prop: EntityProperty): Column {
+  const known = scalarColumns.get(prop);
+  if (known) return known;
   const custom = prop.customType && !BUILT_IN_TYPES.has(prop.customType.constructor) ? prop.customType : undefined;
-  return { name, prop, custom, storage: storageOf(prop, custom !== undefined) };
+  const column = {
+    name: prop.fieldNames?.[0] ?? prop.name,
+    prop,
+    custom,
+    storage: storageOf(prop, custom !== undefined),
+  };
+  scalarColumns.set(prop, column);
+  return column;
 }
 
 export function isRelation(prop: EntityProperty): boolean {

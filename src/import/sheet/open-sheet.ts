@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { headingsOf } from './header.ts';
+import { keptRows } from './kept-rows.ts';
 import {
   DEFAULT_LIMITS,
   inMegabytes,
@@ -55,5 +56,5 @@ export async function openSheet(bytes: Uint8Array, options: SheetOptions = {}): 
   }
   const source = await openSource(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), options, limits);
   const header = headingsOf(source.header);
-  return { ...source.facts, header, rows: () => rowsBelow(source, header.length, limits.maxRows) };
+  return { ...source.facts, header, rows: keptRows(() => rowsBelow(source, header.length, limits.maxRows)) };
 }

@@ -23,6 +23,8 @@ export interface RowRequest {
   readonly unnamed?: boolean | undefined;
 }
 
+const NO_FIELDS: ReadonlyMap<string, Field> = new Map();
+
 /** One record that an action makes or changes, and what has been decided about it. */
 export class Row {
   readonly collection: Collection;
@@ -31,7 +33,7 @@ export class Row {
   /** A new record gets it when it is stored. */
   key: Key | undefined;
   /** The fields that the caller may give a value here. */
-  offered: ReadonlyMap<string, Field> = new Map();
+  offered: ReadonlyMap<string, Field> = NO_FIELDS;
   /** What will be written. A to-one relation is a key, a `Row` or null. */
   readonly changes = new Map<string, unknown>();
   /** The changes as a reader would see them, those to other records' rows included. */

@@ -10,6 +10,8 @@ export interface ExactRead {
 export interface StoredRows {
   /** `sql` is the column, quoted. */
   read(sql: string, column: CatalogColumn): ExactRead;
+  /** Whether the driver for reads gives those values as MikroORM's connection does, so that it can keep the statement. */
+  readonly readsPrepared: boolean;
   /** A value that `read` gave, as SQL that stores it again. It is never null. */
   literal(value: unknown, column: CatalogColumn): string;
   /** What an insert says before `values`, to give a value to a column that the database numbers. */

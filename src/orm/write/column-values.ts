@@ -1,5 +1,5 @@
 import { type EntityProperty, Reference, ReferenceKind, raw } from '@mikro-orm/core';
-import type { FileContent, Key } from '../../model/record.ts';
+import type { FileContent } from '../../model/record.ts';
 import { jsonText } from '../../model/types/json.ts';
 import type { Refusal } from '../../model/types/refusal.ts';
 import { isValues, keyIn } from '../../model/write/shapes.ts';
@@ -124,8 +124,15 @@ function toScalar(binding: EntityBinding, column: Column, given: unknown): Conve
   }
 }
 
-/** What the foreign key of an owning relation holds for the related record with this key. */
-async function foreignKey(sql: Sql, binding: EntityBinding, prop: EntityProperty, key: Key): Promise<unknown[]> {
+/** What the foreign key of an owning relation holds for a related record, or its key. */
+export async function foreignKey(
+  sql: Sql,
+  binding: EntityBinding,
+  prop: EntityProperty,
+  value: unknown,
+): Promise<unknown[]> {
+  const key = keyIn(value);
+  if (key === undefined) throw new Error(`The value for ${binding.collection.name}.${prop.name} is not a key.`);
   const target = binding.related(prop.targetMeta as NonNullable<typeof prop.targetMeta>);
   let values = keyToColumns(target, key);
   if (values && prop.targetKey !== undefined) {
@@ -142,9 +149,7 @@ async function foreignKey(sql: Sql, binding: EntityBinding, prop: EntityProperty
 }
 
 async function toRelation(sql: Sql, binding: EntityBinding, prop: EntityProperty, value: unknown): Promise<Converted> {
-  const key = keyIn(value);
-  if (key === undefined) throw new Error(`The value for ${binding.collection.name}.${prop.name} is not a key.`);
-  const values = await foreignKey(sql, binding, prop, key);
+  const values = await foreignKey(sql, binding, prop, value);
   const stored = values.length === 1 ? values[0] : values;
   const row = Object.fromEntries(columnsOf(prop).map(({ name }, index) => [name, values[index]]));
   const id = sql.em.getDriver().mapResult(row, binding.meta)?.[prop.name];
@@ -180,7 +185,7 @@ export async function valuesToFind(
   prop: EntityProperty,
   value: unknown,
 ): Promise<unknown[]> {
-  if (isRelation(prop)) return foreignKey(sql, binding, prop, keyIn(value) as Key);
+  if (isRelation(prop)) return foreignKey(sql, binding, prop, value);
   const column = scalarColumn(prop);
   const { held, stored = held } = toScalar(binding, column, value);
   return [column.custom ? column.custom.convertToDatabaseValue(held, sql.em.getPlatform()) : stored];

@@ -1,5 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type ChangeSet, type EntityProperty, type Raw, ReferenceKind, raw } from '@mikro-orm/core';
+import {
+  type ChangeSet,
+  type EntityMetadata,
+  type EntityProperty,
+  type Raw,
+  ReferenceKind,
+  raw,
+} from '@mikro-orm/core';
 import type { Key } from '../../model/record.ts';
 import { type EntityBinding, keyToColumns } from '../binding.ts';
 import { scalarColumn } from '../column.ts';
@@ -54,6 +61,39 @@ function rowOf(sql: Sql, { entity }: ChangeSet<object>): string | undefined {
   return exact?.key === undefined ? undefined : sql.hasKey(exact.binding, [exact.key]);
 }
 
+/** Where a value goes. `row` is the condition for the row, if it exists. */
+interface Destination {
+  readonly binding: EntityBinding | undefined;
+  readonly meta: EntityMetadata;
+  readonly row?: string | undefined;
+}
+
+/** What to give MikroORM's statement, so that a scalar's column gets exactly `value`. */
+export async function forColumn(
+  sql: Sql,
+  { binding, meta, row }: Destination,
+  prop: EntityProperty,
+  value: unknown,
+): Promise<unknown> {
+  const column = scalarColumn(prop);
+  if (typeof value === 'number' && !Number.isFinite(value)) {
+    const stored = sql.dialect.values.nonFinite(value, column);
+    if (stored === undefined) throw new Refused('range', binding, prop);
+    return stored;
+  }
+  if (typeof value === 'string' && value.includes('\0')) {
+    if (!sql.dialect.values.takesText(value)) throw new Refused('format', binding, prop);
+    return verbatim(sql.value(value, column));
+  }
+  // MikroORM would store `\?` for each `?` in a value that has a conversion in SQL, such as JSON.
+  if (typeof value === 'string' && value.includes('?') && prop.hasConvertToDatabaseValueSQL) {
+    return verbatim(sql.value(value, column));
+  }
+  const styled = await sql.dialect.writing.inColumnStyle(sql, meta, prop, value, row);
+  if (styled === undefined && value !== undefined) throw new Refused('format', binding, prop);
+  return styled;
+}
+
 async function toStore(sql: Sql, changeSet: ChangeSet<object>, prop: EntityProperty, held: unknown): Promise<unknown> {
   const exact = exactOf.get(changeSet.entity);
   const known = exact?.values.get(prop.name);
@@ -64,23 +104,7 @@ async function toStore(sql: Sql, changeSet: ChangeSet<object>, prop: EntityPrope
     return patchedDocument(sql, changeSet.meta, prop, row, { before, after: value });
   }
   if (prop.kind !== ReferenceKind.SCALAR) return value;
-  const column = scalarColumn(prop);
-  if (typeof value === 'number' && !Number.isFinite(value)) {
-    const stored = sql.dialect.values.nonFinite(value, column);
-    if (stored === undefined) throw new Refused('range', exact?.binding, prop);
-    return stored;
-  }
-  if (typeof value === 'string' && value.includes('\0')) {
-    if (!sql.dialect.values.takesText(value)) throw new Refused('format', exact?.binding, prop);
-    return verbatim(sql.value(value, column));
-  }
-  // MikroORM would store `\?` for each `?` in a value that has a conversion in SQL, such as JSON.
-  if (typeof value === 'string' && value.includes('?') && prop.hasConvertToDatabaseValueSQL) {
-    return verbatim(sql.value(value, column));
-  }
-  const styled = await sql.dialect.writing.inColumnStyle(sql, changeSet.meta, prop, value, row);
-  if (styled === undefined && value !== undefined) throw new Refused('format', exact?.binding, prop);
-  return styled;
+  return forColumn(sql, { binding: exact?.binding, meta: changeSet.meta, row }, prop, value);
 }
 
 /** Puts the exact values into the payload. MikroORM keeps that as its snapshot, so `replaced` must go back afterwards. */

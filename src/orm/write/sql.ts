@@ -1,4 +1,4 @@
-import type { EntityMetadata, LoggingOptions } from '@mikro-orm/core';
+import type { EntityMetadata, LogContext, LoggingOptions } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Key } from '../../model/record.ts';
 import { columnsToKey, type EntityBinding, keyToColumns } from '../binding.ts';
@@ -27,6 +27,11 @@ export class Sql {
   rows(statement: string): Promise<SqlRow[]> {
     const { em } = this;
     return em.getConnection('write').execute(statement, [], 'all', em.getTransactionContext(), this.#ending);
+  }
+
+  /** What a flush gives MikroORM's logger with each statement. */
+  get loggerContext(): LogContext {
+    return { id: this.em.id, ...this.em.getLoggerContext({ disableContextResolution: true }) };
   }
 
   name(name: string): string {

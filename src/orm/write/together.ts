@@ -47,7 +47,11 @@ export async function flushTogether(sql: Sql, binding: EntityBinding, rows: read
 }
 
 /** Neighbours can share a statement if they leave out the same columns, of those where that is not the same as NULL. */
-async function runsOf(sql: Sql, binding: EntityBinding, changes: readonly Change[]): Promise<Change[][]> {
+export async function runsOf<C extends Pick<Change, 'meta' | 'payload'>>(
+  sql: Sql,
+  binding: EntityBinding,
+  changes: readonly C[],
+): Promise<C[][]> {
   const columns = (await storedTables(sql, binding.orm)).get(tableNameOf(sql, binding.meta))?.columns ?? [];
   const nullIfLeftOut = new Set(
     columns.filter((each) => each.nullable && /^(null)?$/i.test(each.default ?? '')).map(({ name }) => name),
@@ -55,7 +59,7 @@ async function runsOf(sql: Sql, binding: EntityBinding, changes: readonly Change
   const telling = binding.meta.root.props.filter(
     (prop) => prop.primary || prop.default != null || prop.fieldNames?.some((name) => !nullIfLeftOut.has(name)),
   );
-  const runs: Change[][] = [];
+  const runs: C[][] = [];
   let last: string | undefined;
   for (const change of changes) {
     const payload: Payload = change.payload;

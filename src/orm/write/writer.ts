@@ -8,6 +8,7 @@ import { scalarColumn } from '../column.ts';
 import type { Lock } from './cascade.ts';
 import { cannotHold } from './column-values.ts';
 import { findDependents, removeRecords } from './deletion.ts';
+import { insertDirectly, updateDirectly } from './direct.ts';
 import { assignValues, createEntity, flushOne, loadEntity } from './entities.ts';
 import { isDiverted } from './feed/diversions.ts';
 import { homeOf } from './feed/home.ts';
@@ -30,7 +31,14 @@ function insertRow(sql: Sql, binding: EntityBinding, { values, adjust }: RowWrit
   );
 }
 
-function updateRow(sql: Sql, binding: EntityBinding, { key, values, adjust }: KeyedRowWrite): Promise<Key | undefined> {
+async function insertMany(sql: Sql, binding: EntityBinding, rows: readonly RowWrite[]): Promise<Key[]> {
+  return (await insertDirectly(sql, binding, rows)) ?? flushTogether(sql, binding, rows);
+}
+
+async function updateRow(sql: Sql, binding: EntityBinding, write: KeyedRowWrite): Promise<Key | undefined> {
+  const { key, values, adjust } = write;
+  const found = await updateDirectly(sql, binding, write);
+  if (found !== undefined) return found ? key : undefined;
   return flushOne(
     sql,
     () => loadEntity(sql, binding, key),
@@ -53,7 +61,7 @@ export function createOrmWriter(binding: EntityBinding): Writer {
 
     async insert(rows, context, options) {
       if (options?.together && rows.length > 1 && mayGoTogether(sqlFor(context), binding, rows))
-        return attempt({ binding }, () => flushTogether(sqlFor(context), binding, rows));
+        return attempt({ binding }, () => insertMany(sqlFor(context), binding, rows));
       const keys: Key[] = [];
       for (const [row, write] of rows.entries()) {
         keys.push((await attempt({ binding, row }, () => insertRow(sqlFor(context), binding, write))) as Key);

@@ -250,13 +250,11 @@ describe('a listener', () => {
       });
     };
     const none = await cost();
-    assert.deepEqual(
-      none.filter((sql) => sql.includes(' as v0_0')),
-      [],
-    );
+    const readsWholeRows = (sql) => / as c\d+ from \S+ t /.test(sql);
+    assert.deepEqual(none.filter(readsWholeRows), []);
     assert.equal((await cost({ collections: [Genre] })).length, none.length);
     assert.equal((await cost({ when: ({ collection }) => collection === Book })).length, none.length);
-    const remarks = (await cost({ collections: [Remark] })).filter((sql) => sql.includes(' as v0_0'));
+    const remarks = (await cost({ collections: [Remark] })).filter(readsWholeRows);
     assert.deepEqual(new Set(remarks.map((sql) => /\W(\w+)\W t /.exec(sql)[1])), new Set(['line', 'remark']));
   });
 

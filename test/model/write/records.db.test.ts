@@ -77,7 +77,7 @@ describe('validation', () => {
     assert.deepEqual(await writesOf(() => Book.update(key, { title: 'x', price: '1.5', author: null })), []);
     assert.match(
       String(await writesOf(() => Book.update(key, { title: 'x', stock: 3 }))),
-      /^update book set stock = \? where [^,]*$/,
+      /^update (public\.)?book set stock = \? where [^,]*$/,
     );
     assert.deepEqual(await pathsOf(Book.update(key, { title: 'y', price: '1.00' })), ['price', 'title']);
     assert.deepEqual(await pathsOf(Book.update(key, { title: '', stock: null })), ['stock', 'title']);

@@ -60,19 +60,20 @@ export async function applyFills(save: Save, row: Row): Promise<void> {
 }
 
 /** An empty array for each one that a new record must have, and would get from nowhere. */
-function unfilledArrays(row: Row): [string, unknown][] {
+function unfilledArrays(row: Row, arrays: readonly Field[]): [string, unknown][] {
   if (row.stored) return [];
   const unfilled = (field: Field): boolean =>
-    needsArray(field) && !field.hasDefault && own(row.request.input, field.name) === undefined && belongs(row, field);
-  return [...row.offered.values()].filter(unfilled).map(({ name }) => [name, []]);
+    row.offered.has(field.name) && own(row.request.input, field.name) === undefined && belongs(row, field);
+  return arrays.filter(unfilled).map(({ name }) => [name, []]);
 }
 
 /** Sorts the input of all rows by field, and refuses what the caller may not give. */
-function sortInput(save: Save, rows: readonly Row[]): Map<Field, Given[]> {
+function sortInput(save: Save, collection: Collection, rows: readonly Row[]): Map<Field, Given[]> {
   const byField = new Map<Field, Given[]>();
+  const arrays = [...collection.allFields.values()].filter((field) => needsArray(field) && !field.hasDefault);
   for (const row of rows) {
     const { input = {}, preset, path } = row.request;
-    for (const [name, value] of [...Object.entries(input), ...unfilledArrays(row)]) {
+    for (const [name, value] of Object.entries(input).concat(unfilledArrays(row, arrays))) {
       const field = row.offered.get(name);
       if (value === undefined || (field && own(preset, name) !== undefined)) continue;
       if (!field) save.report([...path, name], refusalOf(row.collection, name, save));
@@ -86,14 +87,14 @@ function sortInput(save: Save, rows: readonly Row[]): Map<Field, Given[]> {
 
 function checkRequired(save: Save, row: Row): void {
   // A setter may fill in other fields. If it does not, the storage says so.
-  const hasSetter = [...row.changes.keys()].some((name) => row.collection.allFields.get(name)?.options.set);
+  const hasSetter = (): boolean => row.changes.keys().some((name) => row.collection.allFields.get(name)?.options.set);
   for (const field of row.offered.values()) {
     const { name } = field;
     if (!field.required || field.hasDefault || row.outcome.has(name) || row.refused.has(name)) continue;
     // Whether it applies is for `checkDependents` to say.
     if (field.options.when) continue;
     const insisted = field.options.required === true;
-    if (!insisted && (!isOwn(field) || (hasSetter && own(row.request.input, name) === undefined))) continue;
+    if (!insisted && (!isOwn(field) || (own(row.request.input, name) === undefined && hasSetter()))) continue;
     if (belongs(row, field)) save.refuse(row, name, row.request.unnamed ? 'write.needs_more' : requiredMessage(field));
   }
 }
@@ -119,7 +120,7 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
       else presetField(row, name, value);
     }
   }
-  for (const [field, given] of applicableInput(save, sortInput(save, rows))) {
+  for (const [field, given] of applicableInput(save, sortInput(save, collection, rows))) {
     const read: Given[] = [];
     for (const each of given) {
       if (each.value instanceof InputError) refuseUnread(save, each.row, field, each.value);

@@ -117,7 +117,6 @@ async function planBlock(place: Place, input: Values | null, seen: Seen): Promis
 async function planInput(place: Place, value: unknown, choices: ReadonlyMap<string, ModelObject>): Promise<void> {
   const { save, group, row, field, current } = place;
   const key = keyIn(value);
-  const [name, values] = ['name', 'values'].map((part) => isValues(value) && own(value, part));
   if (key !== undefined) {
     // The present choice may stay even if it would not be offered today.
     const chosen = current?.segment === formatKey(key) ? current : choices.get(formatKey(key));
@@ -125,6 +124,7 @@ async function planInput(place: Place, value: unknown, choices: ReadonlyMap<stri
     // `''` is a key where a record has it, and else an emptied input.
     return value === '' ? planNone(place) : save.refuse(row, field.name, 'write.not_a_choice');
   }
+  const [name, values] = ['name', 'values'].map((part) => isValues(value) && own(value, part));
   if (value === null || (typeof name === 'string' && name.trim() === '')) return planNone(place);
   if (typeof name === 'string') {
     const chosen = await findOrName(save, group, field, name, row.pathTo(field.name));

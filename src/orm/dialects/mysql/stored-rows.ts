@@ -26,6 +26,7 @@ export const storedRows: StoredRows = {
     if (kind === 'float') return Math.fround(value).toExponential();
     return kind === 'double' ? value.toExponential() : String(value);
   },
+  readsPrepared: false,
   ownNumbers: '',
   // A lax `sql_mode` stores an invalid choice as '', and dates with zeros in them.
   insistence(value, { kind, choices, array }) {

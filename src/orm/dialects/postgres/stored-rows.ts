@@ -38,6 +38,7 @@ export const storedRows: StoredRows = {
     if (value instanceof Uint8Array) return `decode('${hexOf(value)}', 'hex')`;
     return syntax.string(Object.is(value, -0) ? '-0' : String(value));
   },
+  readsPrepared: false,
   ownNumbers: 'overriding system value',
   insistence: () => undefined,
   stampsItself: () => false,

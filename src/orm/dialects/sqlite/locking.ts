@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sql } from '../../write/sql.ts';
+import { type Client, throughKysely } from '../driver.ts';
 import type { Locking } from '../locking.ts';
 import { errors } from './errors.ts';
 import { surviveRollbacks } from './rollbacks.ts';
@@ -9,18 +10,20 @@ import { TAKE_WRITE_LOCK } from './sharing/lock-waits.ts';
 const BUSY_WAIT_MS = 10_000;
 
 /** The driver begins without a lock, and would wait for one with the whole process stopped. This fails at once. */
-async function takeWriteLock(sql: Sql): Promise<void> {
+async function takeWriteLock(transaction: Client): Promise<void> {
+  const run = (statement: string): Promise<unknown[]> => throughKysely(transaction, statement, []);
   // In an app, `sharing/lock-waits.ts` has turned that wait off for good.
-  const timeout = Number((await sql.rows('pragma busy_timeout'))[0]?.timeout);
-  await sql.rows('commit');
-  if (timeout) await sql.rows('pragma busy_timeout = 0');
+  const [setting] = (await run('pragma busy_timeout')) as { timeout: unknown }[];
+  const timeout = Number(setting?.timeout);
+  await run('commit');
+  if (timeout) await run('pragma busy_timeout = 0');
   try {
-    await sql.rows(TAKE_WRITE_LOCK);
+    await run(TAKE_WRITE_LOCK);
   } catch (error) {
-    await sql.rows('begin');
+    await run('begin');
     throw error;
   } finally {
-    if (timeout) await sql.rows(`pragma busy_timeout = ${timeout}`);
+    if (timeout) await run(`pragma busy_timeout = ${timeout}`);
   }
 }
 
@@ -32,7 +35,8 @@ async function begin(sql: Sql): Promise<void> {
   for (let pause = 2; ; pause = Math.min(pause * 2, 100)) {
     await em.begin();
     try {
-      if (em.isInTransaction()) await takeWriteLock(sql);
+      const transaction = em.getTransactionContext<Client>();
+      if (transaction) await takeWriteLock(transaction);
       return;
     } catch (error) {
       // Gives the only connection back, so that pages are served meanwhile.

@@ -58,6 +58,7 @@ export const storedRows: StoredRows = {
     const tagged = value as Tagged;
     return 'real' in tagged ? real(Number(tagged.real)) : `cast(x'${hexOf(tagged.text)}' as text)`;
   },
+  readsPrepared: true,
   ownNumbers: '',
   insistence: () => undefined,
   stampsItself: () => false,

@@ -1,10 +1,18 @@
-import { type Collection, type EntityMetadata, helper, type MikroORM, ReferenceKind } from '@mikro-orm/core';
+import {
+  type Collection,
+  type EntityMetadata,
+  type EventSubscriber,
+  helper,
+  type MikroORM,
+  ReferenceKind,
+} from '@mikro-orm/core';
 import { NativeQueryBuilder, type SqlEntityManager } from '@mikro-orm/sql';
 import { currentTransaction } from '../../../model/write/commit/turns.ts';
 import { inBatches } from '../../../model/write/shapes.ts';
 import { type EntityBinding, keyOfEntity, keyToColumns } from '../../binding.ts';
 import { OWN_TABLES } from '../../tables/kysely.ts';
 import { takeOverFlushes } from '../flush.ts';
+import { feedSubscribers } from '../inert.ts';
 import { Sql } from '../sql.ts';
 import { isCounted, RowCount } from './counting.ts';
 import { Recorder } from './recorder.ts';
@@ -105,11 +113,13 @@ export function watchAppWrites(binding: EntityBinding): void {
   watched.add(orm);
   watchCollections(binding);
   watchStatements(binding);
-  orm.em.getEventManager().registerSubscriber({
+  const subscriber: EventSubscriber = {
     // Events of a flush come anyway. Naming no entity would mean all, and turn each bulk delete into single rows.
     getSubscribedEntities: () => [class NoEntity {}],
     onFlush({ em }) {
       if (currentTransaction()?.feed.wants(orm)) takeOverFlushes(new Sql(em as SqlEntityManager, dialect), orm);
     },
-  });
+  };
+  feedSubscribers.add(subscriber);
+  orm.em.getEventManager().registerSubscriber(subscriber);
 }

@@ -5,6 +5,9 @@ interface Client {
   executeQuery(query: { sql: string }, ...rest: unknown[]): Promise<{ numAffectedRows?: bigint; rows: unknown[] }>;
 }
 
+/** MikroORM also reads while it writes: what the database has filled in, and once a server's settings. */
+const READS = /^(select|show)\b/;
+
 const counting = new WeakSet<object>();
 
 /** Whether a statement on this connection is one that the feed knows of. */
@@ -27,8 +30,7 @@ export class RowCount {
     const executeQuery: Client['executeQuery'] = async (query, ...rest) => {
       const text = replaces ? sql.dialect.writing.withoutReplacing?.(query.sql) : undefined;
       const result = await client.executeQuery(text === undefined ? query : { ...query, sql: text }, ...rest);
-      if (!query.sql.startsWith('select'))
-        this.rows = (this.rows ?? 0) + Number(result.numAffectedRows ?? result.rows.length);
+      if (!READS.test(query.sql)) this.rows = (this.rows ?? 0) + Number(result.numAffectedRows ?? result.rows.length);
       return result;
     };
     this.#sql = sql;
@@ -41,7 +43,8 @@ export class RowCount {
     counting.add(this.ctx);
   }
 
-  async run(statement: string): Promise<void> {
-    await this.#sql.em.getConnection('write').execute(statement, [], 'run', this.ctx);
+  async run(statement: string, values: unknown[] = []): Promise<void> {
+    const { em, loggerContext } = this.#sql;
+    await em.getDriver().execute(statement, values, 'run', this.ctx, loggerContext);
   }
 }

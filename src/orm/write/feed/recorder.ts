@@ -1,4 +1,5 @@
 import type { EntityMetadata } from '@mikro-orm/core';
+import type { Key } from '../../../model/record.ts';
 import { currentTransaction } from '../../../model/write/commit/turns.ts';
 import type { Change } from '../../../model/write/feed/change.ts';
 import type { Feed } from '../../../model/write/feed/feed.ts';
@@ -7,7 +8,7 @@ import { type EntityBinding, findBinding } from '../../binding.ts';
 import { membersOf } from '../../properties.ts';
 import type { Sql } from '../sql.ts';
 import { isDiverted } from './diversions.ts';
-import { type FoundRow, type FoundRows, readRows } from './rows.ts';
+import { type FoundRow, type FoundRows, readerOf, readRow, readRows } from './rows.ts';
 import { type StoredTable, type StoredTables, storedTables, tableNameOf } from './tables.ts';
 
 const fieldColumns = new WeakMap<EntityMetadata, readonly (readonly [string, readonly string[]])[]>();
@@ -71,6 +72,11 @@ export class Recorder {
   /** `rest` follows the table, which has the alias `t`. */
   read(table: StoredTable, rest: string): Promise<FoundRows> {
     return readRows(this.sql, table, table.meta && this.bindingOf(table.meta), rest);
+  }
+
+  /** The row of the record of `binding` that has this key. */
+  readOne(table: StoredTable, binding: EntityBinding, key: Key): Promise<FoundRow | undefined> {
+    return readRow(this.sql, readerOf(this.sql, table, table.meta && this.bindingOf(table.meta)), binding, key);
   }
 
   /** Gives the kind of the change, if there is one. */

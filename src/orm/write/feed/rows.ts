@@ -1,9 +1,9 @@
 import type { Key } from '../../../model/record.ts';
 import type { StoredRow } from '../../../model/write/feed/change.ts';
-import { toValues } from '../../../model/write/shapes.ts';
-import type { EntityBinding } from '../../binding.ts';
+import { columnsToKey, type EntityBinding, keyToColumns } from '../../binding.ts';
 import type { CatalogColumn } from '../../dialects/catalog.ts';
-import { keyInRow, type Sql } from '../sql.ts';
+import { chooseDriver, knownDriver, type ResultRow, statementOf } from '../../dialects/driver.ts';
+import type { Sql } from '../sql.ts';
 import { type StoredTable, valuesIn } from './tables.ts';
 
 export interface FoundRow {
@@ -45,6 +45,50 @@ export function sameKeys(sql: Sql, { key }: StoredTable, rows: Iterable<FoundRow
   return holding(sql, key, lists, 't');
 }
 
+/** What to select for whole rows of a table, and how to read the result. */
+interface RowReader {
+  /** It ends with the table, which has the alias `t`. */
+  readonly select: string;
+  readonly columnCount: number;
+  toRow(result: ResultRow): FoundRow;
+}
+
+const readers = new WeakMap<StoredTable, WeakMap<object, RowReader>>();
+
+function makeReader(sql: Sql, table: StoredTable, binding: EntityBinding | undefined): RowReader {
+  const keyed = binding?.keyColumns.length ? binding : undefined;
+  const selected = keyed ? sql.exactly(keyed, keyed.keyColumns, 't', 'c') : [];
+  const reads = table.columns.map((column) => {
+    const { select, decode } = sql.dialect.storedRows.read(sql.column(column, 't'), column);
+    const start = selected.length;
+    for (const part of select) selected.push(`${part} as c${selected.length}`);
+    return { name: column.name, decode, start, end: selected.length };
+  });
+  return {
+    select: `select ${selected} from ${table.sql} t`,
+    columnCount: selected.length,
+    toRow(result) {
+      const values: StoredRow = Object.fromEntries(
+        reads.map(({ name, decode, start, end }) => [
+          name,
+          result[start] === null ? null : decode(...result.slice(start, end)),
+        ]),
+      );
+      if (keyed) return { values, key: columnsToKey(keyed, result) };
+      const parts = valuesIn(values, table.key);
+      return { values, key: (parts.length > 1 ? parts : parts[0]) as Key | undefined };
+    },
+  };
+}
+
+/** `binding` is that of the table's entity. */
+export function readerOf(sql: Sql, table: StoredTable, binding: EntityBinding | undefined): RowReader {
+  const known = readers.get(table) ?? new WeakMap<object, RowReader>();
+  const reader = known.get(binding ?? table) ?? makeReader(sql, table, binding);
+  readers.set(table, known.set(binding ?? table, reader));
+  return reader;
+}
+
 /** Reads whole rows. `rest` follows the table, which has the alias `t`. `binding` is that of its entity. */
 export async function readRows(
   sql: Sql,
@@ -52,30 +96,47 @@ export async function readRows(
   binding: EntityBinding | undefined,
   rest: string,
 ): Promise<FoundRows> {
-  const reads = table.columns.map((column, at) => {
-    const { select, decode } = sql.dialect.storedRows.read(sql.column(column, 't'), column);
-    return { name: column.name, select, decode, aliases: select.map((_, part) => `v${at}_${part}`) };
-  });
-  const keyed = binding?.keyColumns.length ? binding : undefined;
-  const selected = [
-    ...reads.flatMap(({ select, aliases }) => select.map((part, at) => `${part} as ${aliases[at]}`)),
-    ...(keyed ? sql.exactly(keyed, keyed.keyColumns, 't', 'k') : []),
-  ];
+  const { select, toRow } = readerOf(sql, table, binding);
   const found: FoundRows = new Map();
   const equals = new Map<string, number>();
-  for (const row of await sql.rows(`select ${selected} from ${table.sql} t ${rest}`)) {
-    const values = toValues(
-      reads.map(({ name, decode, aliases }) => {
-        const parts = aliases.map((alias) => row[alias]);
-        return [name, parts[0] === null ? null : decode(...parts)];
-      }),
-    );
-    const parts = valuesIn(values, table.key);
-    const key = keyed ? keyInRow(keyed, row, 'k') : ((parts.length > 1 ? parts : parts[0]) as Key | undefined);
-    const id = spell(sql, values, table.key.length > 0 ? table.key : table.columns);
+  for (const result of await sql.rows(`${select} ${rest}`)) {
+    const row = toRow(Object.values(result));
+    const id = spell(sql, row.values, table.key.length > 0 ? table.key : table.columns);
     const place = equals.get(id) ?? 0;
     equals.set(id, place + 1);
-    found.set(`${place} ${id}`, { values: { ...values }, key });
+    found.set(`${place} ${id}`, row);
   }
   return found;
+}
+
+/** The values of a key, where the driver for reads can be given them. It writes nothing to MikroORM's query log. */
+function bindableKey(sql: Sql, binding: EntityBinding, key: Key): unknown[] | undefined {
+  const isLogged = sql.em.config.getLogger().isEnabled('query', sql.loggerContext);
+  if (!sql.dialect.storedRows.readsPrepared || isLogged || binding.keyColumns.some(({ custom }) => custom))
+    return undefined;
+  const values = keyToColumns(binding, key);
+  return values?.every((value) => typeof value !== 'object') ? values : undefined;
+}
+
+/** Reads the whole row of one record. Every save with a listener does so twice, so the statement is kept if it can be. */
+export async function readRow(
+  sql: Sql,
+  { select, columnCount, toRow }: RowReader,
+  binding: EntityBinding,
+  key: Key,
+): Promise<FoundRow | undefined> {
+  const { em, dialect } = sql;
+  const parameters = bindableKey(sql, binding, key);
+  if (!parameters) {
+    const [result] = await sql.rows(`${select} where ${sql.hasKey(binding, [key], 't')}`);
+    return result && toRow(Object.values(result));
+  }
+  const [first, ...others] = binding.keyColumns.map((column) => `${sql.column(column, 't')} = `);
+  const pieces = [`${select} where ${first}`, ...others.map((term) => ` and ${term}`), ''];
+  const statement = statementOf(dialect.syntax, pieces, columnCount);
+  const execution = { statement, sql: em.config.get('onQuery')(statement.sql, parameters), parameters };
+  const connection = em.getConnection('write');
+  const driver = knownDriver(connection) ?? (await chooseDriver(connection, dialect.connections));
+  const [result] = await driver(execution, em.getTransactionContext());
+  return result && toRow(result);
 }

@@ -8,8 +8,8 @@ import { Refused } from '../violations.ts';
 import { watchCascades } from './cascades.ts';
 import { RowCount } from './counting.ts';
 import { Recorder } from './recorder.ts';
-import { type FoundRow, type FoundRows, sameKeys } from './rows.ts';
-import { reachedThrough, type StoredTable, tableNameOf } from './tables.ts';
+import { type FoundRows, sameKeys } from './rows.ts';
+import { reachedThrough, tableNameOf } from './tables.ts';
 
 // Every statement that writes an entity's rows goes through one of these. Each checks that it touched the rows that it
 // meant to, and tells the feed. With no listener, they read only where the count of rows leaves a doubt.
@@ -32,16 +32,6 @@ async function exists({ sql, binding }: EntityTable, key: Key): Promise<boolean>
   return (await findRemaining(sql, binding, [key])).length > 0;
 }
 
-async function readOne(
-  recorder: Recorder,
-  table: StoredTable,
-  { sql, binding }: EntityTable,
-  key: Key,
-): Promise<FoundRow | undefined> {
-  const [row] = (await recorder.read(table, `where ${sql.hasKey(binding, [key], 't')}`)).values();
-  return row;
-}
-
 /** `keyOf` gives the new row's key. Unless `keyGiven`, the database makes that. */
 export async function insertRow(
   target: EntityTable,
@@ -59,7 +49,7 @@ export async function insertRow(
   // A trigger that has put the row into a table that inherits from this one also counts none.
   if (count.rows === 0 && !(keyGiven && (await exists(target, await keyOf())))) throw new Refused('denied', binding);
   const table = recorder.wants(name) && (await recorder.open(name));
-  if (table && !recorder.tell(table, undefined, await readOne(recorder, table, target, await keyOf())))
+  if (table && !recorder.tell(table, undefined, await recorder.readOne(table, binding, await keyOf())))
     recorder.unread(name);
 }
 
@@ -69,7 +59,7 @@ export async function insertRows(
   total: number,
   insert: (count: RowCount) => Promise<void>,
   keysOf: () => Promise<Key[]>,
-): Promise<void> {
+): Promise<Key[]> {
   const recorder = new Recorder(sql, binding);
   const name = tableNameOf(sql, meta);
   const count = new RowCount(sql, await recorder.isDiverted(name, 'replace'));
@@ -80,10 +70,11 @@ export async function insertRows(
   if (count.rows !== total) throw new Refused('denied', binding);
   const keys = await keysOf();
   const table = recorder.wants(name) && (await recorder.open(name));
-  if (!table) return;
+  if (!table) return keys;
   const rows = await recorder.read(table, `where ${sql.hasKey(binding, keys, 't')}`);
   for (const row of rows.values()) recorder.tell(table, undefined, row);
   if (rows.size < total) recorder.unread(name);
+  return keys;
 }
 
 /** `update` gives the row's key, if it has changed that. */
@@ -97,10 +88,10 @@ export async function updateRow(
   const name = tableNameOf(sql, meta);
   const looks = recorder.wants(name) || (await recorder.isDiverted(name, 'update'));
   const table = looks ? await recorder.open(name) : undefined;
-  const before = table && (await readOne(recorder, table, target, key));
+  const before = table && (await recorder.readOne(table, binding, key));
   const count = new RowCount(sql, await recorder.isDiverted(name, 'replace'));
   const moved = await update(count);
-  const after = table && (await readOne(recorder, table, target, moved ?? key));
+  const after = table && (await recorder.readOne(table, binding, moved ?? key));
   const changed = table && before && after && recorder.tell(table, before, after);
   if (table && (before ? !after : count.rows)) recorder.unread(name);
   // A row that has left a view has been changed too.

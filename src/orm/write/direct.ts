@@ -1,0 +1,166 @@
+import { type EntityProperty, isRaw, raw, Utils } from '@mikro-orm/core';
+import type { Key, Values } from '../../model/record.ts';
+import { inBatches } from '../../model/write/shapes.ts';
+import type { KeyedRowWrite, RowWrite } from '../../model/write/writer.ts';
+import { columnsToKey, type EntityBinding } from '../binding.ts';
+import { isRelation, scalarColumn } from '../column.ts';
+import { type Converted, convert, foreignKey } from './column-values.ts';
+import { forColumn, type Payload } from './exact-writes.ts';
+import { isDiverted } from './feed/diversions.ts';
+import { findRemaining, insertRows, updateRow } from './feed/statements.ts';
+import { tableNameOf } from './feed/tables.ts';
+import { inertProperties } from './inert.ts';
+import type { Sql } from './sql.ts';
+import { runsOf } from './together.ts';
+import { Refused } from './violations.ts';
+
+// Writes that build no entity, where `inert.ts` finds that nobody could tell. They store what a flush would. A row that
+// is at all unusual is declined before anything is written, and left to the flush, which knows what to say of it.
+
+const CHECKED_TYPES = ['string', 'number', 'boolean', 'Date'];
+
+/** What a flush would send for a scalar. Undefined if MikroORM might refuse the value, or make another of it. */
+function flushedValue({ em }: Sql, prop: EntityProperty, { held, stored }: Converted): unknown {
+  const fits = prop.items?.length
+    ? prop.items.includes(held as string)
+    : !CHECKED_TYPES.includes(prop.runtimeType) || Utils.getObjectType(held) === prop.runtimeType;
+  if (!fits) return undefined;
+  if (stored !== undefined) return stored;
+  if (typeof held === 'object') return undefined;
+  return prop.customType ? prop.customType.convertToDatabaseValue(held, em.getPlatform()) : held;
+}
+
+/** `row` is the condition for the row, if it exists. */
+async function payloadOf(
+  sql: Sql,
+  binding: EntityBinding,
+  inert: ReadonlySet<EntityProperty>,
+  values: Values,
+  row?: string,
+): Promise<Payload | undefined> {
+  const payload: Payload = {};
+  for (const name of Object.keys(values)) {
+    const [prop, value] = [binding.property(name), values[name]];
+    if (!inert.has(prop)) return undefined;
+    if (value === null) payload[prop.name] = null;
+    else if (isRelation(prop)) [payload[prop.name]] = await foreignKey(sql, binding, prop, value);
+    else {
+      const flushed = flushedValue(sql, prop, await convert(sql, binding, prop, value));
+      if (flushed === undefined) return undefined;
+      payload[prop.name] = await forColumn(sql, { binding, meta: binding.meta, row }, prop, flushed);
+    }
+  }
+  return payload;
+}
+
+/** Gives a new row the defaults that MikroORM gives an entity. False if it still lacks a value that it needs. */
+async function complete(
+  sql: Sql,
+  binding: EntityBinding,
+  inert: ReadonlySet<EntityProperty>,
+  payload: Payload,
+): Promise<boolean> {
+  const { meta } = binding;
+  for (const prop of meta.comparableProps) {
+    const given = payload[prop.name];
+    if (given === null && !prop.nullable) return false;
+    if (given !== undefined) continue;
+    if (prop.default != null && !isRaw(prop.default) && !isRelation(prop)) {
+      const flushed = inert.has(prop) ? flushedValue(sql, prop, { held: prop.default }) : undefined;
+      if (flushed === undefined) return false;
+      payload[prop.name] = await forColumn(sql, { binding, meta }, prop, flushed);
+    } else if (!prop.autoincrement && (prop.primary || !(prop.nullable || prop.defaultRaw))) return false;
+  }
+  return true;
+}
+
+/** Whether a new row's key is a serial, or else is stored just as it is given. */
+function hasPlainKey({ meta }: EntityBinding): boolean {
+  const props = meta.getPrimaryProps();
+  const isPlain = (prop: EntityProperty): boolean =>
+    ['integer', 'bigint', 'string', 'text', 'uuid'].includes(scalarColumn(prop).storage);
+  return props.length === 1 && props.every((prop) => !isRelation(prop) && isPlain(prop));
+}
+
+async function insertRun(sql: Sql, binding: EntityBinding, payloads: readonly Payload[]): Promise<Key[]> {
+  const { em, loggerContext } = sql;
+  const { meta } = binding;
+  const schema = meta.schema && meta.schema !== '*' ? meta.schema : em.schema;
+  const { name, fieldNames } = meta.getPrimaryProps()[0] as EntityProperty;
+  const options = { schema, loggerContext, convertCustomTypes: false, processCollections: false };
+  let returned: readonly Payload[] = [];
+  const keyOf = (payload: Payload, at: number): Key => {
+    const serial = returned[at]?.[fieldNames[0] as string];
+    // The database names only its last serial exactly.
+    if (payload[name] === undefined && !Number.isSafeInteger(Number(serial))) throw new Refused('range', binding);
+    return columnsToKey(binding, [payload[name] ?? serial]);
+  };
+  return insertRows(
+    { sql, binding, meta },
+    payloads.length,
+    async ({ ctx }) => {
+      returned = (await em.getDriver().nativeInsertMany(meta.class, [...payloads], { ...options, ctx })).rows ?? [];
+    },
+    async () => payloads.map(keyOf),
+  );
+}
+
+/** Inserts rows that may go together. Undefined if they need entities. */
+export async function insertDirectly(
+  sql: Sql,
+  binding: EntityBinding,
+  rows: readonly RowWrite[],
+): Promise<Key[] | undefined> {
+  const { meta } = binding;
+  const { config } = sql.em;
+  const inert = inertProperties(sql, meta, 'insert');
+  if (!inert || !hasPlainKey(binding) || config.get('useBatchInserts') === false) return undefined;
+  const changes = [];
+  for (const { values } of rows) {
+    const payload = await payloadOf(sql, binding, inert, values);
+    if (!payload || !(await complete(sql, binding, inert, payload))) return undefined;
+    changes.push({ meta, payload });
+  }
+  const keys: Key[] = [];
+  for (const run of await runsOf(sql, binding, changes)) {
+    const payloads = run.map(({ payload }) => payload);
+    for (const batch of inBatches(payloads, config.get('batchSize')))
+      keys.push(...(await insertRun(sql, binding, batch)));
+  }
+  return keys;
+}
+
+/** With placeholders, so that a query log shows the values only where it shows MikroORM's. */
+function updateStatement(sql: Sql, { meta }: EntityBinding, payload: Payload): string {
+  const escaped = (name: string): string => name.replaceAll('?', '\\?');
+  const assignments = Object.entries(payload).map(([name, value]) => {
+    const { fieldNames, hasConvertToDatabaseValueSQL, customType } = meta.properties[name] as EntityProperty;
+    const converts = hasConvertToDatabaseValueSQL && !isRaw(value);
+    const place = converts ? customType?.convertToDatabaseValueSQL?.('?', sql.em.getPlatform()) : '?';
+    return `${escaped(sql.name(fieldNames[0] as string))} = ${place}`;
+  });
+  return `update ${escaped(sql.table(meta))} set ${assignments.join(', ')} where ?`;
+}
+
+/** Gives whether there was such a row. Undefined if it needs an entity. */
+export async function updateDirectly(
+  sql: Sql,
+  binding: EntityBinding,
+  { key, values, adjust }: KeyedRowWrite,
+): Promise<boolean | undefined> {
+  const { meta, orm } = binding;
+  const names = Object.keys(values);
+  if (adjust || names.length === 0 || names.some((name) => binding.property(name).primary)) return undefined;
+  const inert = inertProperties(sql, meta, 'update');
+  if (!inert || (await isDiverted(sql, orm, tableNameOf(sql, meta), 'update'))) return undefined;
+  const row = sql.hasKey(binding, [key]);
+  const payload = await payloadOf(sql, binding, inert, values, row);
+  if (!payload) return undefined;
+  let isCounted = false;
+  await updateRow({ sql, binding, meta }, key, async (count) => {
+    await count.run(updateStatement(sql, binding, payload), [...Object.values(payload), raw(row)]);
+    isCounted = count.rows !== 0;
+    return undefined;
+  });
+  return isCounted || (await findRemaining(sql, binding, [key])).length > 0;
+}
