@@ -7,7 +7,7 @@ import { createBookshop } from '../../example-app/app.ts';
 import type { Pictures, Studio, View } from './picture.ts';
 
 const SIZE = { width: 1280, height: 846 };
-const SKINS = ['shop', 'paper', 'bootstrap'];
+const SKINS = ['bootstrap', 'paper', 'shop'];
 
 async function startShop(folder: string): Promise<{ app: Hono; session: string }> {
   const settings = { db: join(folder, 'bookshop.sqlite'), origin: 'http://127.0.0.1', environment: 'development' };
@@ -29,13 +29,13 @@ async function openShop(studio: Studio, path: string, view: View = {}, skin = 's
 async function threeSkins(studio: Studio): Promise<Page> {
   const images: string[] = [];
   for (const [at, skin] of SKINS.entries()) {
-    const page = await openShop(studio, '/book', { width: 1120, height: 640 }, skin);
+    const page = await openShop(studio, '/book', { width: 1420, height: 720 }, skin);
     const png = await page.screenshot();
-    const style = `position: absolute; left: ${14 + at * 246}px; top: ${14 + at * 104}px; width: 680px;
+    const style = `position: absolute; left: ${14 + at * 206}px; top: ${14 + at * 160}px; width: 760px;
       border-radius: 8px; box-shadow: 0 0 0 1px #0002, 0 2px 12px #0004`;
     images.push(`<img style="${style}" src="data:image/png;base64,${png.toString('base64')}">`);
   }
-  const page = await studio.browser.newPage({ viewport: { width: 1200, height: 625 } });
+  const page = await studio.browser.newPage({ viewport: { width: 1200, height: 735 } });
   await page.setContent(`<body style="background: #e9eaee">${images.join('')}`);
   return page;
 }

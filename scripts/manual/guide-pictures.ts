@@ -22,7 +22,7 @@ export const guidePictures: Pictures = {
   branding: async ({ folder, open }) => open(await sampled(folder, 'branding', 3), '/task', { height: 560 }),
   bootstrap: async ({ folder, open }) => open(await sampled(folder, 'bootstrap', 5), '/task'),
   dashboards: async ({ folder, open }) =>
-    open(await sampled(folder, 'dashboards', 90), '/overview', { width: 1200, height: 930 }),
+    open(await sampled(folder, 'dashboards', 90), '/overview', { width: 1200, height: 880 }),
   async workflow({ folder, open }) {
     const app = await sampled(
       folder,
@@ -41,14 +41,14 @@ export const guidePictures: Pictures = {
     for (const note of ['The ground is soft by the willow.', 'Ask the heron to wait until June.']) {
       await form.submit('Add', { 'New note': note });
     }
-    return open(app, '/project/id/1/notes', { height: 520 });
+    return open(app, '/project/id/1/notes', { height: 490 });
   },
   async import({ folder, open }) {
     const app = await sampled(folder, 'history-and-import', 0);
     const file = new File(codeIn('guides/history-and-import.md', 'csv'), 'tasks.csv');
     const client = testClient(app);
     const preview = await (await client.get('/task/import')).submit('Preview', { File: file });
-    return open(app, preview.uri, { height: 720, cookie: client.cookies.header('/') });
+    return open(app, preview.uri, { height: 830, cookie: client.cookies.header('/') });
   },
   async history({ folder, open }) {
     const app = await sampled(folder, 'history-and-import', 1);
@@ -56,7 +56,7 @@ export const guidePictures: Pictures = {
     const form = () => client.get('/task/id/1/update');
     await (await form()).submit('Save', { Title: 'Measure up twice', Priority: 'High' });
     await (await form()).submit('Save', { Done: true });
-    return open(app, '/task/id/1/history', { height: 560 });
+    return open(app, '/task/id/1/history', { height: 505 });
   },
   async 'existing-database'({ folder, browser }) {
     const guide = 'guides/existing-database.md';
@@ -71,7 +71,10 @@ export const guidePictures: Pictures = {
       const url = /^Listening on (\S+)$/.exec(line)?.[1];
       if (!url) continue;
       const page = await browser.newPage({ viewport: { width: 1040, height: 440 }, locale: 'en' });
-      await page.goto(`${url}/posts`);
+      await page.goto(url);
+      await page.getByRole('navigation').getByRole('link', { name: 'Articles' }).click();
+      await page.getByRole('table').waitFor();
+      await page.waitForLoadState();
       return page;
     }
     throw new Error('viewstack serve ended before it printed its URL.');
