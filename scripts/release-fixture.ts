@@ -5,11 +5,23 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as openid from 'openid-client';
 import { pino } from 'pino';
-import { type Context, controller, createApp, openDatabase, SiteLayout, ViewPort } from 'viewstack';
+import {
+  type Context,
+  controller,
+  createApp,
+  crud,
+  migrate,
+  openDatabase,
+  reflect,
+  SiteLayout,
+  ViewPort,
+} from 'viewstack';
 import { auth, localPasswords, type ResetMessage } from 'viewstack/auth';
+import { history } from 'viewstack/history';
 import { oauthServer } from 'viewstack/oauth';
 import { mockProvider, testClient } from 'viewstack/testing';
 import manifest from '../package.json' with { type: 'json' };
+import { Memo, MemoLine, MIGRATIONS } from './release-fixture/memos.ts';
 
 /** By a URL's protocol: the name that the tests give the database, and the command that dumps it. */
 const SERVERS: Record<string, (url: URL) => [name: string, command: string, ...options: string[]]> = {
@@ -17,7 +29,7 @@ const SERVERS: Record<string, (url: URL) => [name: string, command: string, ...o
   'mysql:': ({ hostname, port, username, pathname }) => [
     'mariadb',
     'mariadb-dump',
-    ...['--compact', `-h${hostname}`, `-P${port || 3306}`, `-u${username}`, pathname.slice(1)],
+    ...['--compact', '--hex-blob', `-h${hostname}`, `-P${port || 3306}`, `-u${username}`, pathname.slice(1)],
   ],
 };
 /** Comments, and settings of the connection. */
@@ -38,7 +50,12 @@ const secret = 'an invented secret, for this fixture alone';
 const password = 'an invented password';
 const redirectUri = 'https://notes.example/callback';
 
-const orm = await openDatabase(url ?? file, { entities: [] });
+const orm = await openDatabase(url ?? file, {
+  entities: [Memo, MemoLine],
+  schemaGenerator: { skipTables: [/^viewstack_/] },
+});
+await migrate(orm, MIGRATIONS);
+const model = reflect(orm, { Memo, MemoLine });
 const sql = (text: string): Promise<unknown> => orm.em.getConnection().execute(text);
 const company = await mockProvider({
   name: 'company',
@@ -63,9 +80,10 @@ function fillBasket(c: Context): Response {
 const root = controller({
   base: (c) => c.pushViewport(SiteLayout),
   index: (c) => c.pushViewport(ViewPort),
-  children: { basket: fillBasket },
+  children: { basket: fillBasket, memo: crud(model.Memo), line: crud(model.MemoLine) },
 });
-const app = await createApp({ root, secret, plugins: [accounts, server], logger: pino({ level: 'warn' }) });
+const plugins = [accounts, server, history()];
+const app = await createApp({ root, model, secret, plugins, logger: pino({ level: 'warn' }) });
 
 await accounts.createUser({
   name: 'ada',
@@ -80,6 +98,8 @@ const bo = testClient(app);
 await (await bo.get('/sign_in')).follow('Sign in with company');
 const ada = await testClient(app).signInAs('ada');
 await ada.get('/basket');
+await (await ada.get('/memo/id/1/update')).submit('Save', { Title: 'Greetings' });
+await (await ada.get('/memo/id/2/delete')).submit('Delete');
 await (await testClient(app).get('/reset_password')).submit('Send the link', { 'User name or email': 'ada' });
 
 const scopes = ['openid', 'offline_access', 'read'];

@@ -5,30 +5,37 @@ import { test } from 'node:test';
 import { DatabaseSchema } from '@mikro-orm/sql';
 import { MikroORM } from '@mikro-orm/sqlite';
 import { createLocalJWKSet, jwtVerify } from 'jose';
+import { migrate, reflect } from 'viewstack';
 import { localPasswords } from 'viewstack/auth';
+import { history } from 'viewstack/history';
 import { mockProvider } from 'viewstack/testing';
+import { Memo, MemoLine, MIGRATIONS } from '../../scripts/release-fixture/memos.ts';
 import { signIn } from '../support/accounts.ts';
 import { folderWith } from '../support/app.ts';
 import { dialect, openOrm } from '../support/database.ts';
+import { historySite, undoUris } from '../support/history.ts';
 import { serverSite } from '../support/oauth-server.ts';
 
 const FOLDER = join(import.meta.dirname, '../fixtures/releases');
 const ENDING = dialect === 'sqlite' ? '.sqlite' : `.${dialect}.sql`;
 const versions = readdirSync(FOLDER).flatMap((name) => (name.endsWith(ENDING) ? name.slice(0, -ENDING.length) : []));
 
-async function openCopy(t, file) {
-  if (dialect !== 'sqlite') return openOrm([], { sql: readFileSync(file, 'utf8') });
+const schemaGenerator = { skipTables: [/^viewstack_/] };
+
+async function openCopy(t, file, entities = []) {
+  if (dialect !== 'sqlite') return openOrm(entities, { sql: readFileSync(file, 'utf8'), schemaGenerator });
   const dbName = join(folderWith({}), 'copy.sqlite');
   copyFileSync(file, dbName);
-  const orm = await MikroORM.init({ dbName, entities: [], discovery: { warnWhenNoEntities: false } });
+  const orm = await MikroORM.init({ dbName, entities, schemaGenerator, discovery: { warnWhenNoEntities: false } });
   t.after(() => orm.close());
   return orm;
 }
 
-/** Each table's columns, keys and indexes, as the database describes them. */
+/** The columns, keys and indexes of each of the framework's tables, as the database describes them. */
 async function structureOf({ em, config }) {
   const schema = await DatabaseSchema.create(em.getConnection(), em.getPlatform(), config);
-  return Object.fromEntries(schema.getTables().map((table) => [table.name, JSON.parse(JSON.stringify(table))]));
+  const own = schema.getTables().filter(({ name }) => name.startsWith('viewstack_'));
+  return Object.fromEntries(own.map((table) => [table.name, JSON.parse(JSON.stringify(table))]));
 }
 
 test('the first release has its fixture', () => assert.ok(versions.includes('0.1.0')));
@@ -54,6 +61,7 @@ for (const version of versions) {
         resetPassword: { origin: 'http://localhost', send() {} },
       },
       children: () => ({ look }),
+      morePlugins: [history({ orm, collections: [] })],
     });
 
     const users = await Promise.all(['ada', 'bo', 'cy'].map((name) => accounts.findUser(name)));
@@ -86,9 +94,31 @@ for (const version of versions) {
     for (const token of [kept.accessToken, renewed.access_token])
       assert.deepEqual(await (await call(token)).json(), { user: 'ada', acting: 'ada', client: 'notes', scopes });
 
-    const fresh = await serverSite({ auth: { orm: await openOrm([]), tablePrefix: 'viewstack_' } });
+    const empty = await openOrm([]);
+    const fresh = await serverSite({
+      auth: { orm: empty, tablePrefix: 'viewstack_' },
+      morePlugins: [history({ orm: empty, collections: [] })],
+    });
+    for (const each of [orm, empty]) await migrate(each, folderWith({}));
     const structure = await structureOf(orm);
     assert.ok(structure.viewstack_session.indexes.length > 1);
     assert.deepEqual(structure, await structureOf(fresh.orm), 'a new database gets the same tables as a migrated one');
+  });
+}
+
+for (const version of versions.filter((each) => each !== '0.1.0')) {
+  test(`the history of release ${version} can be read and undone, and its migration does not run again`, async (t) => {
+    const orm = await openCopy(t, join(FOLDER, version + ENDING), [Memo, MemoLine]);
+    assert.deepEqual(await migrate(orm, MIGRATIONS), []);
+    const model = reflect(orm, { Memo, MemoLine });
+    const { client } = await historySite(model);
+    const page = await client.get('/history');
+    for (const text of ['ada', 'Grüße', 'Greetings', 'Doomed']) assert.match(page.text, new RegExp(text, 'i'));
+    assert.equal(undoUris(page).length, 2);
+    for (const uri of undoUris(page)) assert.equal((await client.post(uri)).status, 200);
+    const labels = (await model.Memo.list()).records.map(({ label }) => label);
+    assert.deepEqual(labels, ['Grüße', 'Doomed']);
+    const { memo, amount, due } = (await model.MemoLine.get(7)).values;
+    assert.deepEqual([memo.key, amount, due], [2, 9007199254740993n, '2026-02-03']);
   });
 }
