@@ -1,3 +1,4 @@
+import { WITH_TRASHED } from '../model/trash.ts';
 import type { BlockPlan, FieldPlan } from '../input/plan.ts';
 import { type Stored, StoredReader, storedOf } from '../input/stored.ts';
 import type { Expected } from '../model/action.ts';
@@ -144,7 +145,7 @@ export async function showRecord(offer: Offer, loaded: ModelObject): Promise<Sho
   const plan = offer.editPlan(loaded);
   const fields = [...paths.map(({ path }) => path), ...(plan?.version ? [plan.version.name] : [])];
   const whole = fields.every((name) => Object.hasOwn(loaded.values, name));
-  const record = whole ? loaded : ((await collection.get(loaded.key, { fields }, c)) ?? c.notFound());
+  const record = whole ? loaded : ((await collection.get(loaded.key, { ...WITH_TRASHED, fields }, c)) ?? c.notFound());
   const json = recordWriter(offer, paths)(record);
   const shown: ShownRecord = { json, expected: expectedOf(record, paths, plan?.version), inner: new Map() };
   const edited = editedPlans(offer, plan);

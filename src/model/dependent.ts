@@ -144,6 +144,13 @@ export class Judge {
   }
 }
 
+/** Whether a field applies to a record that has been read. Where its rule looks at a value that was not, it does. */
+export function appliesTo(field: Field, values: Values, fields: FieldsByName, context: ModelContext): boolean {
+  const reads = new Map<string, unknown>();
+  const verdict = new Judge(fields, ({ name }) => values[name], context).applies(field, reads);
+  return verdict || [...reads.keys()].some((name) => values[name] === undefined);
+}
+
 /** A record that has no key yet counts as none. */
 function plain({ relation }: Field, value: unknown): unknown {
   if (value === undefined || value === null || value === '') return null;

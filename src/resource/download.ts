@@ -1,7 +1,9 @@
 import { hash } from 'node:crypto';
 import { contentDisposition } from '../http/attachment.ts';
 import type { Context } from '../http/context.ts';
+import { WITH_TRASHED } from '../model/trash.ts';
 import { sniffImageType } from '../model/types/image.ts';
+import { readStoredFile } from '../model/write/commit/files.ts';
 import type { Resource } from './resource.ts';
 
 /** The content of a file field. Only bytes that are a raster image are shown; the rest can only be saved. */
@@ -9,7 +11,7 @@ export async function download(c: Context, { collection }: Resource): Promise<Re
   const record = c.recordOf(collection);
   const path = collection.visiblePath(c.captures.field ?? '', c);
   if (path?.field.type.storage !== 'file' || path.through.length > 0) return c.notFound();
-  const file = (await collection.readFile(record.key, path.path, c)) ?? c.notFound();
+  const file = (await readStoredFile(collection, record.key, path.field, c, WITH_TRASHED)) ?? c.notFound();
   const imageType = sniffImageType(file.bytes);
   const name =
     file.name ?? `${collection.name}-${record.segment}-${path.path}${imageType ? `.${imageType.split('/')[1]}` : ''}`;

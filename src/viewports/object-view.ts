@@ -1,8 +1,10 @@
 import { defaultFields, shownPaths } from '../listing/shown-fields.ts';
 import type { Collection, CollectionOf } from '../model/collection.ts';
+import { appliesTo } from '../model/dependent.ts';
 import { NotFoundError } from '../model/errors.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
+import { WITH_TRASHED } from '../model/trash.ts';
 import type { FocusStack } from '../stack/focus-stack.ts';
 import { type ActionLinkOptions, ActionLinks } from './action-links.ts';
 import { type Container, type ContainersAs, intoContainers } from './containers.ts';
@@ -78,13 +80,23 @@ export class ObjectView<T = unknown> extends Screen {
   override async load(): Promise<void> {
     const missing = this.#paths.flatMap(({ path }) => (path in this.record.values ? [] : path));
     if (missing.length > 0) {
-      const more = await this.collection.get(this.record.key, { fields: missing }, this.context);
+      const more = await this.collection.get(this.record.key, { ...WITH_TRASHED, fields: missing }, this.context);
       if (!more) throw new NotFoundError(`This ${this.collection.name} no longer exists.`);
       this.record = { ...more, values: Object.assign(Object.create(null), this.record.values, more.values) };
     }
     for (const view of this.#fields.values()) view.show(this.record);
-    this.containers = intoContainers(this.#options, this.#ofThisSubtype());
+    this.containers = intoContainers(this.#options, this.#ofThisRecord());
     this.headerLinks = new ActionLinks(this, this.#options.memberActions, this.#options).for(this.record);
+  }
+
+  /** Without the fields of other subtypes, and those that neither apply nor hold anything. */
+  #ofThisRecord(): ReadonlyMap<string, FieldView> {
+    const { collection, record, context } = this;
+    const isIdle = ({ path, field, value }: FieldView): boolean =>
+      path.through.length === 0 &&
+      (value === null || value === '') &&
+      !appliesTo(field, record.values, collection.allFields, context);
+    return new Map([...this.#ofThisSubtype()].filter(([, view]) => !isIdle(view)));
   }
 
   #ofThisSubtype(): ReadonlyMap<string, FieldView> {

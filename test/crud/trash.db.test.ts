@@ -168,3 +168,14 @@ test("the screens of an app's own delete claim nothing that it may not do", asyn
   assert.doesNotMatch(archive.text, /delete/i);
   assert.deepEqual((await archive.submit('Archive')).flashes, ['Archive: done.']);
 });
+
+test('the page of a record in the trash has its counts, related values and files', async () => {
+  const view = { fields: ['title', 'notes', 'agent.team', 'scan'] };
+  const { model, client } = await open({ screens: { view } });
+  await model.Ticket.delete(101);
+  const page = await client.get('/ticket/id/101/view');
+  assert.deepEqual([page.status, page.fields.Notes, page.fields['Agent: Team']], [200, '2', 'a']);
+  assert.equal((await client.get(page.link(page.fields.Scan))).body, 'x');
+  assert.equal((await client.get('/ticket/id/101/file/scan')).status, 404);
+  assert.match((await client.get('/api/ticket/trash/id/101')).body, /"title":"Printer"/);
+});

@@ -4,6 +4,7 @@ import { extname, join, resolve, sep } from 'node:path';
 import type { Collection } from '../../collection.ts';
 import type { ModelContext } from '../../context.ts';
 import type { Field } from '../../field.ts';
+import type { Selection } from '../../query.ts';
 import { resolveSelection } from '../../query-resolution.ts';
 import type { FileContent, FileInfo, Key } from '../../record.ts';
 import type { Transaction } from './transaction.ts';
@@ -82,16 +83,17 @@ export async function readStoredFile(
   key: Key,
   field: Field,
   context: ModelContext,
+  within: Selection = {},
 ): Promise<FileContent | undefined> {
   const { folder } = field.options;
   if (folder === undefined) {
     return collection.definition.source.readFile(
-      resolveSelection(collection, { keys: [key] }, context),
+      resolveSelection(collection, { ...within, keys: [key] }, context),
       field,
       context,
     );
   }
-  const name = nameIn((await collection.get(key, { fields: [field.name] }, context))?.values[field.name]);
+  const name = nameIn((await collection.get(key, { ...within, fields: [field.name] }, context))?.values[field.name]);
   if (!name || name.includes('\0')) return undefined;
   const path = resolve(folder, name);
   if (!path.startsWith(resolve(folder) + sep)) return undefined;
