@@ -2,7 +2,7 @@ import type { Context } from '../http/context.ts';
 import { planForm } from '../input/plan.ts';
 import type { Collection } from '../model/collection.ts';
 import { decide } from '../model/context.ts';
-import { Judge } from '../model/dependent.ts';
+import { appliesTo, isDependent, Judge } from '../model/dependent.ts';
 import { QueryError } from '../model/errors.ts';
 import type { Field } from '../model/field.ts';
 import { optionsFor } from '../model/field-selection.ts';
@@ -29,13 +29,28 @@ function editedFields(c: Context, resource: Resource, screen: ActionScreen): str
   return fields.flatMap(({ field, updatable }) => (updatable ? field.name : []));
 }
 
-/** What narrows the edit form to one of its fields, where `?only=` asks for that. */
+/** A field, and those among `names` whose rules look at it, however indirectly. A change may need them changed too. */
+function withDependents(c: Context, collection: Collection, name: string, names: readonly string[]): string[] {
+  const { values } = c.recordOf(collection);
+  const judge = new Judge(collection.allFields, (field) => values[field.name], c);
+  const dependents = names
+    .flatMap((each) => collection.allFields.get(each) ?? [])
+    .filter(isDependent)
+    .map((field) => ({ name: field.name, reads: judge.verdict(field).reads }));
+  const found = new Set([name]);
+  for (const each of found) for (const other of dependents) if (other.reads.has(each)) found.add(other.name);
+  return [name, ...names.filter((each) => each !== name && found.has(each))];
+}
+
+/** What narrows the edit form to one of its fields and its dependents, where `?only=` asks for that. */
 export function oneFieldOptions(c: Context, resource: Resource, screen: ActionScreen): FormScreen | undefined {
   const name = screen.action.name === 'update' ? c.query.get('only') : null;
   if (name === null || screen !== builtInUpdate(resource)) return undefined;
-  if (!editedFields(c, resource, screen).includes(name)) throw new QueryError(c.t('query.unknown_field'));
+  const edited = editedFields(c, resource, screen);
+  if (!edited.includes(name)) throw new QueryError(c.t('query.unknown_field'));
   const layout = c.window.isDialog ? 'list/cell_form' : undefined;
-  return { fields: [name], containers: undefined, containersAs: undefined, layout };
+  const fields = withDependents(c, resource.collection, name, edited);
+  return { fields, order: undefined, containers: undefined, containersAs: undefined, layout };
 }
 
 /** The field that orders the list, if the caller may write it. Naming it in `reorder` stands for naming it in the form. */
@@ -54,9 +69,7 @@ function applies(c: Context, { allFields }: Collection, name: string, { values }
   const telling = [...allFields.values()].find(({ discriminator }) => discriminator);
   const kind = telling && values[telling.name];
   if (kind !== undefined && field.subtypes?.every((subtype) => String(subtype) !== String(kind))) return false;
-  const reads = new Map<string, unknown>();
-  const verdict = new Judge(allFields, (other) => values[other.name], c).applies(field, reads);
-  return verdict || [...reads.keys()].some((other) => values[other] === undefined);
+  return appliesTo(field, values, allFields, c);
 }
 
 /** Only some records have it. */

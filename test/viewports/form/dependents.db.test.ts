@@ -217,5 +217,31 @@ test('an error opens its tab, and a record has tabs too', async () => {
   assert.deepEqual(form.texts('details[name][open] > summary'), ['Who']);
   const refused = await form.submit('Save', { Name: 'Tab', Customer: 'Alder', Kind: 'Bug' });
   assert.deepEqual(refused.texts('details[name][open] > summary'), ['Fault (has errors)']);
-  assert.deepEqual((await client.get(`/tabs/id/${await add()}`)).texts('details[name] > summary'), ['Fault', 'Work']);
+  const bug = await add({ kind: 'bug', version: 4 });
+  assert.deepEqual((await client.get(`/tabs/id/${bug}`)).texts('details[name] > summary'), ['Fault', 'Work']);
+});
+
+test("a cell's editor also has the fields that depend on it, so that the change can be made", async () => {
+  const key = await add({ contact: 1 });
+  const editor = (name, path = 'ticket') => client.get(`/${path}/id/${key}/update?only=${name}`);
+  const kind = await update(await editor('kind'), { Kind: 'Bug' });
+  assert.deepEqual(shown(kind), ['kind', 'version', 'priority']);
+  assert.deepEqual(shown(await update(kind, { Version: '2' })), ['kind', 'version', 'workaround', 'priority']);
+  assert.deepEqual(shown(await editor('name')), ['name']);
+  assert.deepEqual(shown(await editor('customer', 'partial')), ['customer']);
+  await (await editor('closed')).submit('Save', { Closed: true, Resolution: 'Kicked' });
+  await (await update(await editor('customer'), { Customer: 'Birch' })).submit('Save', { Contact: 'Bea' });
+  assert.deepEqual(await read(['closed', 'resolution', 'contact'], key), [true, 'Kicked', 'Bea']);
+});
+
+test("a record's page leaves out an empty field that does not apply, and tells nothing of hidden ones", async () => {
+  const has = async (key) => {
+    const { fields } = await client.get(`/ticket/id/${key}/view`);
+    return ['Version', 'Workaround', 'Reason'].filter((label) => label in fields);
+  };
+  assert.deepEqual(await has(await add()), ['Reason']);
+  const key = await add({ kind: 'bug', version: 2 });
+  assert.deepEqual(await has(key), ['Version', 'Workaround', 'Reason']);
+  await Ticket.update(key, { kind: 'question' });
+  assert.deepEqual(await has(key), ['Version', 'Reason']);
 });
