@@ -1,6 +1,7 @@
 import type { output, ZodObject } from 'zod';
 import type { Context } from '../http/context.ts';
 import { type Controller, type ControllerOptions, controller } from '../http/controller.ts';
+import { offers } from '../http/screen-finder.ts';
 import type { Action } from '../model/action.ts';
 import { namedFields } from '../model/field-selection.ts';
 import { action, type CollectionActionOptions } from '../model/write/actions/custom-action.ts';
@@ -18,12 +19,18 @@ export interface FormPageOptions<S extends ZodObject>
   readonly input: S;
   /** Gets valid input. It may throw a `ValidationError`, and return a message, a `File` or `goTo(…)`. */
   apply(input: output<S>, c: Context): unknown;
-  /** Where Send and Cancel lead: a path from the app's root. By default `return_to`, or else the root. */
+  /** Where Send and Cancel lead: a path from the app's root. By default `return_to`, or else the root, or the form itself. */
   readonly closeUri?: string | undefined;
 }
 
 /** What the start-up check looks at, by the controller that `form` made. */
 export const formPages = new WeakMap<Controller, { readonly action: Action; readonly screen: FormScreen }>();
+
+/** The app's root, unless it has no page for this caller, as when only the form is public. */
+function homeOf(c: Context): string {
+  const root = c.routing.route?.chain[0];
+  return root && offers(c, root) ? '/' : c.window.path;
+}
 
 /**
  * A page with a form that no collection stands behind.
@@ -55,7 +62,7 @@ export function form<S extends ZodObject>(options: FormPageOptions<S>): Controll
   );
   const index = (c: Context): void => {
     const { viewport = ActionForm, preset, ...own } = screen;
-    const back = closeUri ?? c.returnTo ?? '/';
+    const back = closeUri ?? c.returnTo ?? homeOf(c);
     const okUri = (): string => c.redirectTo ?? back;
     c.pushViewport(viewport, { title: label, ...own, action: send, preset: preset?.(c), closeUri: back, okUri });
   };
