@@ -1,4 +1,3 @@
-import { WITH_TRASHED } from '../model/trash.ts';
 import type { BlockPlan, FieldPlan } from '../input/plan.ts';
 import { type Stored, StoredReader, storedOf } from '../input/stored.ts';
 import type { Expected } from '../model/action.ts';
@@ -7,6 +6,7 @@ import { type Field, isToMany } from '../model/field.ts';
 import { fingerprint } from '../model/fingerprint.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { FileInfo, ModelObject, Reference } from '../model/record.ts';
+import { WITH_TRASHED } from '../model/trash.ts';
 import { jsonValue } from '../model/types/values.ts';
 import type { RelatedList } from '../resource/related.ts';
 import { isListed, type Offer } from './offer.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Hono } from 'hono';
-import { controller, createApp, SiteLayout, form, goTo, onChange, relationTo, ValidationError } from 'viewstack';
+import { controller, createApp, form, goTo, onChange, relationTo, SiteLayout, ValidationError } from 'viewstack';
 import { testClient } from 'viewstack/testing';
 import { z } from 'zod';
 import { gadgets, site } from '../support/app.ts';
@@ -78,7 +78,14 @@ test('it picks records and leads on, under a mount too, and the actions that it 
 
 test('it leads back to itself where the root has no page for the caller', async () => {
   const ask = form({ input: z.object({ name: z.string() }), apply: () => 'Thanks.' });
-  const own = await createApp({ root: controller({ requireIndex: () => false, index: () => {}, base: (c) => c.pushViewport(SiteLayout), children: { ask } }) });
+  const own = await createApp({
+    root: controller({
+      requireIndex: () => false,
+      index: () => {},
+      base: (c) => c.pushViewport(SiteLayout),
+      children: { ask },
+    }),
+  });
   const done = await (await testClient(own).get('/ask')).submit('Send', { Name: 'Al' });
   assert.deepEqual([done.status, done.uri, done.flashes], [200, '/ask', ['Thanks.']]);
 });

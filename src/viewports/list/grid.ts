@@ -1,5 +1,6 @@
 import { defaultColumns } from '../../listing/default-columns.ts';
 import { shownPaths } from '../../listing/shown-fields.ts';
+import { optionsFor } from '../../model/field-selection.ts';
 import type { ResolvedPath } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
 import { createFieldView } from '../create-field-view.ts';
@@ -39,13 +40,17 @@ export class Grid<T = unknown> extends CollectionView<T> {
     this.paths = this.columnPaths();
     const uri = (record: ModelObject): string | undefined => this.recordUri(record);
     const labelIsComputed = !options.fields && typeof collection.labelFor(context) === 'function';
-    const linking = labelIsComputed || !collection.hasKey ? [] : linkingPaths(collection, this.paths, context);
+    // Text that is shown whole is there to be read, and may have links of its own.
+    const brief = this.paths.filter(
+      ({ path, field }) => !field.type.large || optionsFor(options, path, field).compact !== false,
+    );
+    const linking = labelIsComputed || !collection.hasKey ? [] : linkingPaths(collection, brief, context);
     const records = (): readonly ModelObject[] => this.records;
     const views: FieldView[] = this.paths.map((path) => {
       const link = linking.includes(path) && { uri, linksRecord: true };
       return createFieldView(options, { collection, path, compact: true, ...link }, records);
     });
-    if (linking.length === 0 && collection.hasKey) {
+    if (linking.length === 0 && collection.hasKey && (labelIsComputed || brief.length === this.paths.length)) {
       const label = context.locale.collectionLabel(collection, 'singular');
       views.unshift(new LabelView({ collection, compact: true, uri, label }));
     }

@@ -274,6 +274,19 @@ test('a related list shows long text whole only where it is asked to', async () 
   assert.ok(!(await plain.client.get('/task')).body.includes('the end'));
 });
 
+test('text that is shown whole is formatted and is no link, though it names its record', async () => {
+  await plant([{ note: 'See **this**' }]);
+  const { Task: Remark } = reflect(orm, { Task }, { Task: { label: 'note', fields: { note: { type: 'markdown' } } } });
+  const listOf = (fields) => crud(Remark, { list: { ...thread, fields } });
+  const own = await site({ dated: listOf(['hours', 'note']), bare: listOf(['note']) });
+  const [dated, bare] = [await own.client.get('/dated'), await own.client.get('/bare')];
+  assert.deepEqual(
+    [dated.texts('.record-card strong'), dated.texts('.record-card [href*="/view"]')],
+    [['this'], ['1']],
+  );
+  assert.deepEqual([bare.texts('.record-card strong'), count(bare, '.record-card [href*="/view"]')], [['this'], 0]);
+});
+
 test('mistaken options stop the app, and say what to do', async () => {
   for (const [own, message] of [
     [{ editable: ['huors'] }, /editable: Task has no field "huors"\. Did you mean "hours"/],
