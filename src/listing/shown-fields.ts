@@ -51,5 +51,6 @@ export function defaultFields(collection: Collection, context: ModelContext): st
 
 /** "Author: Country" for `author.country`. */
 export function pathLabel({ through, field }: ResolvedPath, locale: Locale): string {
+  if (through.length === 0) return locale.fieldLabel(field);
   return [...through, field].map((step) => locale.fieldLabel(step)).join(': ');
 }

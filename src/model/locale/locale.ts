@@ -23,6 +23,17 @@ export interface LocaleOptions {
 const KEPT_LOCALES = 200;
 const NO_MESSAGES: Messages = {};
 
+/** The text between the placeholders, with their names at the odd places. */
+const piecesOf = cached(2000, (text: string): readonly string[] => text.split(/\{(\w+)\}/));
+
+/** Gives the plural form of a number. Asking Intl takes as long as drawing a row of a list. */
+type Plurals = (count: number) => Intl.LDMLPluralRule;
+
+function pluralsOf(language: string): Plurals {
+  const rules = new Intl.PluralRules([language, 'en']);
+  return cached(200, (count: number) => rules.select(count));
+}
+
 function readTag(tag: string): Intl.Locale {
   try {
     return new Intl.Locale(tag);
@@ -52,7 +63,8 @@ export class Locale {
   /** @internal The formatters of the built-in field types. */
   readonly formats: Formats;
   /** A message keeps the plural rules of the language that it is written in, which may be a fallback. */
-  readonly #messages = new Map<string, { readonly message: Message; readonly plurals: Intl.PluralRules }>();
+  readonly #messages = new Map<string, { readonly message: Message; readonly plurals: Plurals }>();
+  readonly #fieldLabels = new WeakMap<object, string>();
 
   /** @internal */
   constructor(tag: string, timeZone: string, messages: Messages) {
@@ -63,7 +75,7 @@ export class Locale {
     // Intl's own fallback for a language that it does not know is the server's, which varies.
     this.formats = new Formats(Intl.NumberFormat.supportedLocalesOf(this.tag)[0] ?? 'en', timeZone);
     for (const language of fallbackChain(locale)) {
-      const plurals = new Intl.PluralRules([language, 'en']);
+      const plurals = pluralsOf(language);
       const own = Object.entries(messages).filter(([name]) => readTag(name).baseName === language);
       for (const catalog of [builtInCatalog(language), ...own.map(([, catalog]) => catalog)]) {
         for (const [id, message] of Object.entries(catalog)) this.#messages.set(id, { message, plurals });
@@ -75,16 +87,20 @@ export class Locale {
   readonly t = (idOrText: string, params?: MessageParams): string => {
     const text = this.#lookUp(idOrText, params?.count) ?? idOrText;
     if (!params) return text;
-    return text.replace(/\{(\w+)\}/g, (placeholder, name: string) => {
-      if (!Object.hasOwn(params, name)) return placeholder;
-      const value = params[name];
-      return typeof value === 'number' || typeof value === 'bigint' ? this.formatNumber(value) : String(value ?? '');
-    });
+    const pieces = piecesOf(text);
+    let filled = pieces[0] ?? '';
+    for (let at = 1; at < pieces.length; at += 2) filled += this.#shown(pieces[at] ?? '', params) + pieces[at + 1];
+    return filled;
   };
 
   /** The message `<owner>.<name>`, else the field's own label, translated. */
   fieldLabel(field: Pick<Field, 'owner' | 'name' | 'label'>): string {
-    return this.#lookUp(`${field.owner}.${field.name}`) ?? this.t(field.label);
+    let label = this.#fieldLabels.get(field);
+    if (label === undefined) {
+      label = this.#lookUp(`${field.owner}.${field.name}`) ?? this.t(field.label);
+      this.#fieldLabels.set(field, label);
+    }
+    return label;
   }
 
   /** The message `<name>:singular` or `<name>:plural`, else the collection's own noun, translated. */
@@ -102,11 +118,17 @@ export class Locale {
     return this.formats.numbers.format(value);
   }
 
+  #shown(name: string, params: MessageParams): string {
+    if (!Object.hasOwn(params, name)) return `{${name}}`;
+    const value = params[name];
+    return typeof value === 'number' || typeof value === 'bigint' ? this.formatNumber(value) : String(value ?? '');
+  }
+
   #lookUp(id: string, count?: unknown): string | undefined {
     const entry = this.#messages.get(id);
     if (!entry) return undefined;
     const { message, plurals } = entry;
-    return typeof message === 'string' ? message : (message[plurals.select(Number(count))] ?? message.other);
+    return typeof message === 'string' ? message : (message[plurals(Number(count))] ?? message.other);
   }
 }
 

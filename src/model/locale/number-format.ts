@@ -1,5 +1,3 @@
-import { cached } from '../bounded-cache.ts';
-
 const MAX_LAID_OUT_DIGITS = 300;
 
 /** Writes numbers as `Intl.NumberFormat` does, from symbols and group sizes that it asks Intl for only once. */
@@ -11,11 +9,8 @@ export class NumberFormat {
   readonly #intl: Intl.NumberFormat;
   readonly #latin: boolean;
   readonly #negative: readonly string[];
-  readonly #groupSizes = cached(MAX_LAID_OUT_DIGITS, (length: number) =>
-    this.#intl
-      .formatToParts(10n ** BigInt(length - 1))
-      .flatMap(({ type, value }) => (type === 'integer' ? [...value].length : [])),
-  );
+  /** By the number of digits. */
+  readonly #groupSizes: (readonly number[] | undefined)[] = Array.from({ length: MAX_LAID_OUT_DIGITS + 1 });
 
   constructor(tag: string) {
     this.#intl = new Intl.NumberFormat(tag);
@@ -36,6 +31,8 @@ export class NumberFormat {
     const text = String(value);
     const negative = text.startsWith('-');
     const point = text.indexOf('.');
+    // Most decimals are written as they are stored.
+    if (!negative && point >= 0 && point <= 3 && this.#latin && this.decimal === '.') return text;
     let whole = text.slice(negative ? 1 : 0, point < 0 ? undefined : point);
     if (grouped && whole.length > 3 && !text.includes('e')) whole = this.#grouped(whole);
     const shown = this.ownDigits(point < 0 ? whole : whole + this.decimal + text.slice(point + 1));
@@ -50,10 +47,17 @@ export class NumberFormat {
     if (whole.length > MAX_LAID_OUT_DIGITS) return whole;
     let text = '';
     let start = 0;
-    for (const size of this.#groupSizes(whole.length)) {
+    for (const size of this.#groupSizes[whole.length] ?? this.#layOut(whole.length)) {
       text += (start > 0 ? this.group : '') + whole.slice(start, start + size);
       start += size;
     }
     return text;
+  }
+
+  #layOut(length: number): readonly number[] {
+    const parts = this.#intl.formatToParts(10n ** BigInt(length - 1));
+    const sizes = parts.flatMap(({ type, value }) => (type === 'integer' ? [...value].length : []));
+    this.#groupSizes[length] = sizes;
+    return sizes;
   }
 }
