@@ -21,7 +21,8 @@ type Outcome =
 
 /** The name of the dialog that the request is for, or that holds the frame which it is for. */
 export function dialogAround(c: Context): string | undefined {
-  return FRAME.exec(c.req.header('turbo-frame') ?? '')?.[0];
+  const frame = c.req.header('turbo-frame');
+  return frame === undefined ? undefined : FRAME.exec(frame)?.[0];
 }
 
 export function wantsDialog(c: Context): boolean {

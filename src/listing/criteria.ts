@@ -4,7 +4,7 @@ import { InputError, QueryError } from '../model/errors.ts';
 import type { Field } from '../model/field.ts';
 import type { Condition, FieldPath, Filter, ResolvedPath, Selection } from '../model/query.ts';
 import { canSort, parseSortKey } from '../model/query-resolution.ts';
-import { readEvent, type ViewPortEvents } from '../stack/events.ts';
+import { readEvent, type ViewPortEvent, type ViewPortEvents } from '../stack/events.ts';
 import type { QueryChanges, WindowContext } from '../stack/window.ts';
 import { FILTER_GROUPS, type FilterGroup, filterGroupsOf, readFilter } from './filters.ts';
 import { readSearchForm, type SearchForm, searchFormFields } from './search-form.ts';
@@ -124,16 +124,14 @@ export class Criteria {
 
   /** @internal */
   events(): ViewPortEvents {
-    const groups = [...FILTER_GROUPS, 'find' as const].map((group) => [
-      group,
-      readEvent(GROUP, (sent) => this.#filter(group, sent), { takes: 'group' }),
-    ]);
-    return {
+    const events: Record<string, ViewPortEvent> = {
       q: readEvent(SEARCH, (text) => (this.search = this.searchable ? text.trim() : '')),
       sort: readEvent(NAME, (key) => this.#sortBy(key)),
-      ...Object.fromEntries(groups),
-      ...(this.#options.tabs && { tab: readEvent(NAME, (name) => this.#chooseTab(name)) }),
     };
+    for (const group of [...FILTER_GROUPS, 'find' as const])
+      events[group] = readEvent(GROUP, (sent) => this.#filter(group, sent), { takes: 'group' });
+    if (this.#options.tabs) events.tab = readEvent(NAME, (name) => this.#chooseTab(name));
+    return events;
   }
 
   /**
@@ -152,12 +150,10 @@ export class Criteria {
 
   /** Its tab, search and filters as events, less one filter if `without` is given. */
   toEvents(without?: Criterion): QueryChanges {
-    const kept = this.active.filter((criterion) => criterion !== without);
-    return {
-      ...(this.tabs.length > 0 && { tab: this.tabEvent() }),
-      q: this.search || undefined,
-      ...Object.fromEntries(kept.map(({ event, texts }) => [event, texts])),
-    };
+    const events: Record<string, QueryChanges[string]> = this.tabs.length > 0 ? { tab: this.tabEvent() } : {};
+    events.q = this.search || undefined;
+    for (const criterion of this.active) if (criterion !== without) events[criterion.event] = criterion.texts;
+    return events;
   }
 
   /**

@@ -41,7 +41,7 @@ export type AnySelection<O extends FieldScreenOptions<unknown> = FieldScreenOpti
 /** The names of a screen's fields, in order. `defaults` is what it shows when nothing is said. */
 export function selectFields(selection: AnySelection, defaults: () => readonly string[]): string[] {
   const { exclude = [], order = [], containers = [] } = selection;
-  const included = selection.fields ?? [...defaults(), ...containers.flatMap(({ fields }) => fields)];
+  const included = selection.fields ?? defaults().concat(...containers.map(({ fields }) => fields));
   const ordered = new Set([...order.filter((name) => included.includes(name)), ...included]);
   return [...ordered].filter((name) => !exclude.includes(name));
 }

@@ -85,12 +85,13 @@ export function toParams(source: EventSource = []): EventParams {
 function sentValue(id: string, { takes }: ViewPortEvent, params: EventParams): unknown {
   if (takes === 'many') return params.get(id);
   if (takes !== 'group') return params.get(id)?.at(-1);
-  const prefix = `${id}.`;
-  const group = new Map<string, readonly EventValue[]>();
+  let group: Map<string, readonly EventValue[]> | undefined;
   for (const [name, values] of params) {
-    if (name.startsWith(prefix)) group.set(name.slice(prefix.length), values);
+    if (name[id.length] !== '.' || !name.startsWith(id)) continue;
+    group ??= new Map();
+    group.set(name.slice(id.length + 1), values);
   }
-  return group.size > 0 ? group : undefined;
+  return group;
 }
 
 /** Applies those of `events` that were sent under one of `prefixes`, in the order of their declaration. */
@@ -99,8 +100,10 @@ export async function applyDeclared(
   prefixes: readonly string[],
   params: Record<keyof EventInput, EventParams>,
 ): Promise<void> {
+  const ids = [...params.query.keys(), ...params.body.keys()];
+  const used = prefixes.filter((prefix) => ids.some((id) => id.startsWith(prefix)));
   for (const [name, event] of Object.entries(events)) {
-    for (const prefix of prefixes) {
+    for (const prefix of used) {
       const sent = sentValue(prefix + name, event, params[event.source]);
       if (sent === undefined) continue;
       const parsed = event.schema.safeParse(sent);

@@ -27,9 +27,9 @@ export interface WindowOptions {
 
 /** Percent-encodes a part of a query string, but for `:` and `,`, which are legal there and read better. */
 export function encodeQueryPart(text: string): string {
-  return /^[\w.:,-]*$/.test(text)
-    ? text
-    : encodeURIComponent(text.toWellFormed()).replace(/%3A|%2C/g, decodeURIComponent);
+  if (/^[\w.:,-]*$/.test(text)) return text;
+  const encoded = encodeURIComponent(text.toWellFormed());
+  return /[:,]/.test(text) ? encoded.replaceAll('%3A', ':').replaceAll('%2C', ',') : encoded;
 }
 
 export function withQuery(path: string, query: Iterable<readonly [string, string]>): string {

@@ -67,7 +67,7 @@ const NO_FILTERS: QueryChanges = Object.fromEntries([...FILTER_GROUPS, 'find'].m
 const PANEL = z.literal('open');
 
 function hiddenValues(pairs: Iterable<readonly [string, string]>): HiddenValue[] {
-  return Array.from(pairs, ([name, value]) => ({ name, value }));
+  return [...pairs].map(([name, value]) => ({ name, value }));
 }
 
 /**
@@ -197,7 +197,8 @@ export class ListView<T = unknown> extends Grid<T> {
 
   /** @internal The hidden controls with which a form leads to `uriWith(changes)`. */
   stateWith(changes: QueryChanges): HiddenValue[] {
-    return hiddenValues(new URLSearchParams(this.uriWith(changes).slice(this.window.path.length)));
+    const query = this.uriWith(changes).slice(this.window.path.length);
+    return query === '' ? [] : hiddenValues(new URLSearchParams(query));
   }
 
   /** @internal */
