@@ -10,7 +10,15 @@ import type { Html } from '../skin/html.ts';
 import type { ViewPort, ViewPortClass } from '../stack/viewport.ts';
 import type { ViewPortArguments } from '../stack/viewport-arguments.ts';
 import { type QueryChanges, type Window, withQuery } from '../stack/window.ts';
-import type { Flash, FlashKind, Limits, NavigationItem, Preference, VisitorFiles } from '../viewports/context.ts';
+import type {
+  Flash,
+  FlashKind,
+  Limits,
+  NavigationItem,
+  Preference,
+  RecordUris,
+  VisitorFiles,
+} from '../viewports/context.ts';
 import { localUri } from '../viewports/safe-uri.ts';
 import { type Address, CALLER, clientAddress, publicOrigin } from './address.ts';
 import { fileResponse, onwardResponse } from './answers.ts';
@@ -212,11 +220,15 @@ export class RequestContext extends BaseContext implements Context {
   }
 
   recordUri(collection: Collection, record: Pick<Reference, 'segment'>): string | undefined {
-    return this.#screens.recordUri(collection, record.segment, 'view');
+    return this.recordUris(collection)(record);
+  }
+
+  recordUris(collection: Collection): RecordUris {
+    return this.#screens.recordUris(collection, 'view');
   }
 
   fileUri(collection: Collection, record: Pick<Reference, 'segment'>, field: string): string | undefined {
-    const uri = this.#screens.recordUri(collection, record.segment, 'file');
+    const uri = this.#screens.recordUris(collection, 'file')(record);
     return uri && `${uri}/${encodeURIComponent(field)}`;
   }
 

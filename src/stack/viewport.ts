@@ -100,12 +100,18 @@ export class ViewPort {
     return this.parent ? this.parent.rootStack : this.focusStack?.rootStack;
   }
 
-  get window(): Window {
-    this.#window ??= this.rootStack?.window;
-    if (!this.#window) {
-      throw new Error(`${this.constructor.name} is not in a window yet. Use its window and context from prepare() on.`);
-    }
+  /** @internal Undefined while it is in none. */
+  get windowIfAny(): Window | undefined {
+    const known = this.#window;
+    if (known) return known;
+    this.#window = this.rootStack?.window;
     return this.#window;
+  }
+
+  get window(): Window {
+    const window = this.windowIfAny;
+    if (window) return window;
+    throw new Error(`${this.constructor.name} is not in a window yet. Use its window and context from prepare() on.`);
   }
 
   /** The request that it is drawn for. */

@@ -77,8 +77,8 @@ export class ActionLinks<R extends ModelObject | undefined> {
     for (const { name, label, uri, link } of this.#entries) {
       if (this.#options.actionFilter?.(name, record, context) === false) continue;
       const given = typeof uri === 'function' ? uri(record, context) : uri;
-      const target = given instanceof URL ? given.href : given;
-      if (typeof target === 'string')
+      const target = typeof given === 'string' ? given : given instanceof URL && given.href;
+      if (target !== false)
         links.push(link.point(typeof label === 'function' ? label(record, context) : label, target));
     }
     return links;

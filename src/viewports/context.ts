@@ -3,6 +3,9 @@ import type { ModelContext, User } from '../model/context.ts';
 import type { Locale } from '../model/locale/locale.ts';
 import type { Reference } from '../model/record.ts';
 
+/** Gives the address of one screen for each record of a collection, if there is one. */
+export type RecordUris = (record: Pick<Reference, 'segment'>) => string | undefined;
+
 export type FlashKind = 'success' | 'info' | 'error';
 
 export interface Flash {
@@ -86,6 +89,8 @@ export interface ScreenContext extends ModelContext {
   createUri(collection: Collection): string | undefined;
   /** The page of a record, if the app has one that the caller may open. */
   recordUri(collection: Collection, record: Pick<Reference, 'segment'>): string | undefined;
+  /** @internal The same for many records. */
+  recordUris(collection: Collection): RecordUris;
   /** Where the content of a record's file field is served. */
   fileUri(collection: Collection, record: Pick<Reference, 'segment'>, field: string): string | undefined;
   /** @internal A URI that an app gave, with the mount path if it leads to one of the app's pages and lacks that. */

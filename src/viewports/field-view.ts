@@ -7,6 +7,7 @@ import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
 import { showValue } from '../model/types/values.ts';
 import { ViewPort, type ViewPortClass, type ViewPortOptions } from '../stack/viewport.ts';
+import type { RecordUris } from './context.ts';
 import { markdownExcerpt } from './markdown/excerpt.ts';
 import { type FormatMarkdown, loadMarkdown } from './markdown/load.ts';
 import { givenUri, safeUri } from './safe-uri.ts';
@@ -57,7 +58,11 @@ type Linker = (view: FieldView, record: ModelObject) => string | undefined;
 function linkerFor({ field: { type, relation }, through, path }: ResolvedPath): Linker | undefined {
   if (type.uri) return ({ text }) => safeUri(type.uri?.(text));
   if (relation && type.control === 'relation') {
-    return ({ context, value }) => context.recordUri(relation.target, value as Reference);
+    let uriOf: RecordUris | undefined;
+    return (view) => {
+      uriOf ??= view.context.recordUris(relation.target);
+      return uriOf(view.value as Reference);
+    };
   }
   if (type.storage !== 'file' || through.length > 0) return undefined;
   return ({ context, collection }, record) => context.fileUri(collection, record, path);

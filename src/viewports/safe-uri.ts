@@ -19,5 +19,5 @@ export function localUri(uri: string | null | undefined): string | undefined {
 /** `safeUri` for one that an app has given to `viewport`. A path to one of its pages gets the mount path. */
 export function givenUri(viewport: ViewPort, uri: string | null | undefined): string | undefined {
   const safe = safeUri(uri);
-  return safe && viewport.rootStack ? viewport.context.ownUri(safe) : safe;
+  return safe && (viewport.windowIfAny?.context.ownUri(safe) ?? safe);
 }
