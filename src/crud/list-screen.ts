@@ -7,6 +7,7 @@ import type { ValueOptions } from '../viewports/field-view.ts';
 import { ListView, type ListViewOptions } from '../viewports/list/list-view.ts';
 import { CrudOffer } from './crud-offer.ts';
 import type { ResourceLinks } from './links.ts';
+import { plainElsewhere } from './plain-fields.ts';
 import { isConditional, rowToolsOf } from './row-tools.ts';
 
 function looksAtRecord(field: ValueOptions | undefined): boolean {
@@ -24,13 +25,6 @@ function rowsDecide({ collection, options }: Resource): boolean {
     Object.keys(customActions).length > 0 ||
     Object.values(own.access?.actions ?? {}).some((rule) => typeof rule === 'function')
   );
-}
-
-/** A column that people add shows them no more than the record's page or the export does. */
-function shownElsewhere(c: Context, { route, resource }: ResourceLinks): string[] {
-  const offer = new CrudOffer(c, route, resource);
-  const names = [...offer.fields('view'), ...offer.fields('export')];
-  return names.filter((name) => resource.collection.path(name)?.field.type.control !== 'hidden');
 }
 
 /** The options of a controller's list, for its own page or for a record's related list. */
@@ -74,7 +68,7 @@ export function pushList(c: Context, links: ResourceLinks): void {
       ...links.collectionActions(),
       ...collectionActions,
     },
-    shownElsewhere: () => shownElsewhere(c, links),
+    shownElsewhere: () => plainElsewhere(new CrudOffer(c, links.route, resource), resource),
     rowTools: rowToolsOf(c, links, optionsOf(resource.options.list)),
     bulkActions: links.bulkActions(),
   });

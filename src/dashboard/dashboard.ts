@@ -1,3 +1,4 @@
+import { budgetMistake, DEFAULT_BUDGET } from '../model/time-limit.ts';
 import type { ViewPortEvents } from '../stack/events.ts';
 import type { ViewPort } from '../stack/viewport.ts';
 import { Screen, type ScreenOptions } from '../viewports/screen.ts';
@@ -13,6 +14,13 @@ type TileRows = readonly (readonly (ViewPort | false | undefined)[])[];
 export interface DashboardOptions extends ScreenOptions, PeriodOptions {
   /** The tiles, row by row. A function gets the chosen period, for lists and for tiles with `data` of their own. */
   readonly tiles: TileRows | ((period: ChosenPeriod) => TileRows);
+  /**
+   * How long each figure or chart may read, in milliseconds. By default, 5000. One that takes longer says so.
+   *
+   * @example
+   * c.pushViewport(Dashboard, { tiles, budget: 20_000 });
+   */
+  readonly budget?: number | undefined;
 }
 
 /**
@@ -34,11 +42,15 @@ export class Dashboard extends Screen {
   period: ChosenPeriod | undefined;
   readonly #given: DashboardOptions['tiles'];
   readonly #control: PeriodControl;
+  readonly #budget: number;
   #rows: readonly (readonly TileSlot[])[] = [];
 
   constructor(options: DashboardOptions) {
     super(options);
     this.#given = options.tiles;
+    const mistake = budgetMistake(options.budget);
+    if (mistake) throw new Error(`A Dashboard's ${mistake}`);
+    this.#budget = options.budget ?? DEFAULT_BUDGET;
     this.#control = new PeriodControl(this, options);
   }
 
@@ -65,7 +77,10 @@ export class Dashboard extends Screen {
       throw new Error('The tiles of a Dashboard are given row by row: [[a, b], [c]].');
     this.#rows = rows.map((row, down) =>
       row.flatMap((tile, across) => {
-        if (tile instanceof Tile) tile.period = period;
+        if (tile instanceof Tile) {
+          tile.period = period;
+          tile.budget = this.#budget;
+        }
         return tile ? this.addChild(`${down}.${across}`, new TileSlot(tile)) : [];
       }),
     );

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { refusalOf } from '../http/http-error.ts';
+import { OutOfTime } from '../model/time-limit.ts';
 import { ViewPort } from '../stack/viewport.ts';
 import { CollectionView } from '../viewports/list/collection-view.ts';
 import { Screen } from '../viewports/screen.ts';
@@ -51,11 +52,18 @@ export class TileSlot extends ViewPort {
     this.hasParts = false;
     this.#isRefused = status === 403;
     if (this.#isRefused) return;
-    c.app.observer?.failed(error);
-    c.log.error({ err: error, path: this.window.path, tile: this.location }, 'tile failed');
     const title = tile instanceof Screen ? tile.title : undefined;
+    const heading = title && c.t(title);
+    const place = { path: this.window.path, tile: this.location };
+    if (error instanceof OutOfTime) {
+      c.log.warn(place, 'tile took too long');
+      this.failure = { heading, message: c.t('dashboard.out_of_time'), detail: undefined };
+      return;
+    }
+    c.app.observer?.failed(error);
+    c.log.error({ err: error, ...place }, 'tile failed');
     this.failure = {
-      heading: title && c.t(title),
+      heading,
       message: message || c.t('dashboard.failed'),
       detail: c.app.development && status >= 500 ? inspect(error) : undefined,
     };

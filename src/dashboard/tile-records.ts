@@ -1,7 +1,7 @@
 import type { Context } from '../http/context.ts';
 import { type GroupByOption, groupedField } from '../listing/row-groups.ts';
 import { pathLabel, unknownField } from '../listing/shown-fields.ts';
-import { revealsHidden } from '../listing/tabs.ts';
+import { withinSight } from '../listing/within-sight.ts';
 import { PERIODS } from '../model/aggregate/periods.ts';
 import type { Measure, Period } from '../model/aggregate/query.ts';
 import { isDated } from '../model/aggregate/resolution.ts';
@@ -38,11 +38,14 @@ export class TileRecords {
   readonly date: ResolvedPath | undefined;
   readonly #measured: ResolvedPath | undefined;
   readonly #where: Condition | undefined;
+  readonly #namesHidden: boolean;
 
   constructor(options: RecordOptions & { readonly groupBy?: GroupByOption | undefined }, c: Context) {
     this.collection = options.collection;
     this.context = c;
-    this.#where = options.where;
+    const where = options.where === undefined ? undefined : withinSight(this.collection, options.where, c);
+    this.#namesHidden = where === false;
+    this.#where = where === false ? undefined : where;
     const [kind, other] = KINDS.filter((each) => options[each] !== undefined);
     if (other) throw this.mistake(`has both "${kind}" and "${other}". Give each a tile of its own.`);
     this.kind = kind ?? 'count';
@@ -65,7 +68,7 @@ export class TileRecords {
     return (
       collection.canRead(context) &&
       paths.every((each) => !each || collection.visiblePath(each.path, context)) &&
-      !revealsHidden(collection, this.#where, context)
+      !this.#namesHidden
     );
   }
 

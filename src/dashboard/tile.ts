@@ -1,3 +1,4 @@
+import { withinTime } from '../model/time-limit.ts';
 import { Screen, type ScreenOptions } from '../viewports/screen.ts';
 import { ChosenPeriod } from './period.ts';
 import { styleSheetsFor } from './style-sheets.ts';
@@ -23,6 +24,8 @@ export abstract class Tile<V = unknown> extends Screen {
   period: ChosenPeriod | undefined;
   /** @internal */
   isInDashboard = false;
+  /** @internal The milliseconds that a dashboard gives it. */
+  budget: number | undefined;
   readonly #options: TileOptions & RecordsOrData<RecordOptions, V>;
   #records: TileRecords | undefined;
 
@@ -62,8 +65,11 @@ export abstract class Tile<V = unknown> extends Screen {
   override async load(): Promise<void> {
     if (this.isHidden) return;
     const { data } = this.#options;
-    if (this.#records) this.show(await this.read(this.#records));
-    else this.show(await (data instanceof Function ? data() : (data as V)));
+    const read = async (): Promise<V> => {
+      if (this.#records) return this.read(this.#records);
+      return data instanceof Function ? data() : (data as V);
+    };
+    this.show(await (this.budget === undefined ? read() : withinTime(this.context, this.budget, read)));
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
 import type { ModelContext } from '../model/context.ts';
+import { NotFoundError, QueryError } from '../model/errors.ts';
 import { type Field, hasLinkedRows, isToMany } from '../model/field.ts';
 import type { Key } from '../model/record.ts';
 import type { BlockPlan, FieldPlan } from './plan.ts';
@@ -52,12 +53,17 @@ function copiedPart(plan: BlockPlan, original: Original, parent?: string): Block
   return { ...plan, fields, version: undefined };
 }
 
-/** Reads what a form for a new record takes from the original. Undefined if that has gone. */
+function isCut({ related }: Stored): boolean {
+  return related.values().some(({ cut, rows }) => cut || rows.values().some((row) => row && isCut(row)));
+}
+
+/** Reads what a form for a new record takes from the original. A copy with only some of its rows is refused. */
 export async function readCopy(form: BlockPlan, original: Original, context: ModelContext, mostRows: number) {
   const plan = copiedPart(form, original);
   const record = await plan.collection.get(original.key, { fields: fieldsToRead(plan, context) }, context);
-  if (!record) return undefined;
+  if (!record) throw new NotFoundError(context.locale.t('form.gone'));
   const stored = storedOf(record);
   await new StoredReader(context, mostRows).complete(plan, [stored]);
+  if (isCut(stored)) throw new QueryError(context.locale.t('form.too_many_to_copy', { count: mostRows }));
   return { plan, stored } satisfies Copy;
 }

@@ -3,6 +3,7 @@ import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import type { Page, Query, Selection } from '../model/query.ts';
 import type { ModelObject } from '../model/record.ts';
+import { DEFAULT_BUDGET } from '../model/time-limit.ts';
 import { readEvent, type ViewPortEvents } from '../stack/events.ts';
 import type { QueryChanges } from '../stack/window.ts';
 
@@ -11,6 +12,13 @@ export interface PagerOptions {
   readonly perPage?: number | undefined;
   /** Counting stops here, and longer lists are paged by keyset. 10,000 by default. */
   readonly countLimit?: number | undefined;
+  /**
+   * How long the tabs' counts may take, and the totals, in milliseconds. By default, 5000. The list then goes without.
+   *
+   * @example
+   * crud(model.Order, { list: { totals: { total: 'sum' }, budget: 500 } });
+   */
+  readonly budget?: number | undefined;
 }
 
 export interface PageLink {
@@ -46,6 +54,8 @@ export class Pager {
   /** Whether it was asked to count past `countLimit`. */
   exact = false;
   shown = 0;
+  /** @internal */
+  readonly budget: number;
   readonly #countLimit: number;
   /** Whether the list is longer than `countLimit`, and so has no page numbers even if it was counted. */
   #long = false;
@@ -53,10 +63,11 @@ export class Pager {
   #slice: Page | undefined;
 
   /** @internal */
-  constructor({ perPage = 50, countLimit = 10_000 }: PagerOptions) {
+  constructor({ perPage = 50, countLimit = 10_000, budget = DEFAULT_BUDGET }: PagerOptions) {
     this.defaultPerPage = Math.min(perPage, MAX_PAGE_SIZE);
     this.perPage = this.defaultPerPage;
     this.#countLimit = countLimit;
+    this.budget = budget;
   }
 
   /** @internal */

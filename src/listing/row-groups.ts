@@ -7,6 +7,7 @@ import type { ModelContext } from '../model/context.ts';
 import type { FieldPath, Filter, Query, ResolvedPath, Selection } from '../model/query.ts';
 import { canSort, parseSortKey, resolveSelection } from '../model/query-resolution.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
+import { unlessLate } from '../model/time-limit.ts';
 import { visiblePaths, visibleSort } from './shown-fields.ts';
 
 export type GroupByOption<T = unknown> = FieldPath<T> | { readonly field: FieldPath<T>; readonly per: Period };
@@ -15,7 +16,7 @@ export type GroupByOption<T = unknown> = FieldPath<T> | { readonly field: FieldP
 export interface RowGroup {
   readonly label: string;
   readonly records: readonly ModelObject[];
-  /** Of the whole group, on every page. Undefined where the database does not tell these records apart as they read. */
+  /** Of the whole group, on every page. Undefined out of time, or where the database does not group them as they read. */
   readonly measured: Measured | undefined;
 }
 
@@ -78,8 +79,8 @@ export class RowGroups {
     return [...[path, ...parts].map((name) => sign + name), ...within];
   }
 
-  /** Only the groups on the page are measured, however many the list has. */
-  async divide(records: readonly ModelObject[], selection: Selection, measures: Measures): Promise<RowGroup[]> {
+  /** Only the groups on the page are measured, however many the list has, and none if that takes longer than `time`. */
+  async divide(records: readonly ModelObject[], selection: Selection, measures: Measures, time: number): Promise<RowGroup[]> {
     const division = this.#division;
     const parts = Map.groupBy(records, (record) => this.#idOf(record));
     const headings = new Map<Id, Heading>();
@@ -87,7 +88,8 @@ export class RowGroups {
       const [heading] = id === null || !first ? [] : division.headings([this.#keyOf(first)]);
       if (heading) headings.set(id, heading);
     }
-    const found = await this.#measure([...headings.values()], parts.has(null), selection, measures);
+    const measure = (): Promise<Map<Id, Measured>> => this.#measure([...headings.values()], parts.has(null), selection, measures);
+    const found = (await unlessLate(this.#context, time, measure)) ?? new Map<Id, Measured>();
     const spelt = (id: Id): Id => (this.path.field.type.textual ? spellingAmong(found, id) : id);
     return Array.from(
       Map.groupBy(records, (record) => spelt(this.#idOf(record))),

@@ -1,8 +1,8 @@
 import type { Collection } from '../model/collection.ts';
-import type { ModelContext } from '../model/context.ts';
 import { readable } from '../model/field.ts';
 import type { Condition, GivenCondition, Selection, Where } from '../model/query.ts';
 import type { WindowContext } from '../stack/window.ts';
+import { withinSight } from './within-sight.ts';
 
 /** Written as a method, so that options for one kind of record still pass for those of any. */
 type ConditionOf<T> = { of(c: WindowContext): GivenCondition<T> | false | undefined }['of'];
@@ -29,35 +29,14 @@ export interface Tab {
 /** The tab that every list with tabs has. It narrows nothing. */
 export const ALL = 'all';
 
-/** An entity in a condition stands for its key, and names no field. */
-function isLiteral(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false;
-  return Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
-}
-
-function isOwnId(value: unknown, { user }: ModelContext): boolean {
-  return user !== undefined && typeof value !== 'object' && String(value) === String(user.id);
-}
-
-/** Whether a condition names a field that the caller may not see. That a record is their own is no secret. */
-export function revealsHidden(collection: Collection, condition: unknown, context: ModelContext, prefix = ''): boolean {
-  if (!isLiteral(condition)) return false;
-  return Object.entries(condition).some(([name, test]) => {
-    if (Array.isArray(condition) || name.startsWith('$')) return revealsHidden(collection, test, context, prefix);
-    const field = collection.path(prefix + name)?.field;
-    if (!field) return revealsHidden(collection, test, context, `${prefix}${name}.`);
-    if (!collection.visiblePath(prefix + name, context)) return !isOwnId(test, context);
-    return field.relation !== undefined && revealsHidden(field.relation.target, test, context);
-  });
-}
-
 /** The tabs that the caller has, in order. `all` comes first, unless the app has given it a place. */
 export function tabsFor(collection: Collection, tabs: TabsOption, context: WindowContext): Tab[] {
   const entries = Object.entries(tabs);
   if (!Object.hasOwn(tabs, ALL)) entries.unshift([ALL, {}]);
   return entries.flatMap(([name, { label, where, count = true }]) => {
-    const condition: Condition | false | undefined = typeof where === 'function' ? (where(context) ?? false) : where;
-    if (condition === false || revealsHidden(collection, condition, context)) return [];
+    const given: Condition | false | undefined = typeof where === 'function' ? (where(context) ?? false) : where;
+    const condition = given === false || given === undefined ? given : withinSight(collection, given, context);
+    if (condition === false) return [];
     return { name, label: label ?? (name === ALL ? 'list.tab_all' : readable(name)), condition, counted: count };
   });
 }

@@ -1,4 +1,5 @@
 import type { Route } from '../http/route.ts';
+import { budgetMistake } from '../model/time-limit.ts';
 import { unknownField } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
 import { isToMany, nestedCollection } from '../model/field.ts';
@@ -39,7 +40,6 @@ const OPTION_NAMES = Object.keys({
 } satisfies Record<keyof CrudOptions, 0>);
 
 /** An hour. */
-const LONGEST_BUDGET = 3_600_000;
 
 export function relatedNames(related: readonly string[] | object | false | undefined): readonly string[] | undefined {
   if (related === undefined) return undefined;
@@ -99,9 +99,11 @@ function containersAsMistakes(resource: Resource): string[] {
 }
 
 function budgetMistakes({ options }: Resource): string[] {
-  const { budget } = optionsOf(options.summary);
-  if (budget === undefined || (typeof budget === 'number' && budget > 0 && budget <= LONGEST_BUDGET)) return [];
-  return [`summary: budget must be a number of milliseconds, above 0 and up to ${LONGEST_BUDGET}.`];
+  const budgets = { list: optionsOf(options.list).budget, summary: optionsOf(options.summary).budget };
+  return Object.entries(budgets).flatMap(([screen, budget]) => {
+    const mistake = budgetMistake(budget);
+    return mistake === undefined ? [] : `${screen}: ${mistake}`;
+  });
 }
 
 /** The names in the forms of nested records, to any depth. */

@@ -1,6 +1,7 @@
 import type { Collection } from '../model/collection.ts';
 import { TRASH_ACTIONS, trashField } from '../model/trash.ts';
 import { type CrudOptions, optionsOf, type ScreenSetting } from './options.ts';
+import { isOwnDrawing, listMayShowLess } from './own-drawing.ts';
 
 export const TRASH_PATH = 'trash';
 
@@ -26,9 +27,11 @@ export function trashOptions(collection: Collection, options: CrudOptions): Crud
   const mark = trashField(collection);
   const isBuiltIn = (setting: unknown): boolean => setting !== false && typeof setting !== 'function';
   const offered = TRASH_ACTIONS.some((name) => collection.actions[name] && options.actions?.[name] !== false);
-  const isTaken = collection.actions[TRASH_PATH] !== undefined;
+  const namesake = collection.actions[TRASH_PATH];
+  const isTaken = namesake !== undefined && (namesake.on !== 'record' || namesake.bulk);
   if (!mark || !offered || isTaken || !isBuiltIn(options.list) || !isBuiltIn(options.delete)) return undefined;
-  const { fields, exclude, fieldOptions, typeOptions, search, filters, sortable, perPage } = optionsOf(options.list);
+  const list = optionsOf(options.list);
+  const { fields, exclude, fieldOptions, typeOptions, search, filters, sortable, choosable, perPage } = list;
   const view = optionsOf(options.view);
   const dated = mark.type.storage === 'boolean' ? [] : [mark.name];
   return {
@@ -37,13 +40,12 @@ export function trashOptions(collection: Collection, options: CrudOptions): Crud
     ...(options.via !== undefined && { via: options.via }),
     ...(options.where !== undefined && { where: options.where }),
     list: {
-      ...{ exclude, fieldOptions, typeOptions, search, filters, sortable, perPage },
+      ...{ exclude, fieldOptions, typeOptions, search, filters, sortable, choosable, perPage },
+      ...(listMayShowLess(options) && { layout: list.layout, ...(list.viewport && { viewport: list.viewport }) }),
       fields: fields && [...new Set([...fields, ...dated])],
       ...(dated.length > 0 && { sort: [`-${mark.name}`] }),
     },
-    view: isBuiltIn(options.view) &&
-      !view.viewport &&
-      !view.layout && { ...view, related: false, memberActions: undefined },
+    view: isBuiltIn(options.view) && !isOwnDrawing(view) && { ...view, related: false, memberActions: undefined },
     export: false,
     summary: false,
     ...(options.actions && { actions: options.actions }),

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { EntitySchema } from '@mikro-orm/core';
 import { parse } from 'node-html-parser';
-import { action, browse, crud, ListView, reflect } from 'viewstack';
+import { action, browse, crud, ListView, reflect, Dashboard, Figure } from 'viewstack';
 import { gadgets, site } from '../support/app.ts';
 import { openAwkward } from '../support/awkward.ts';
 import { dialect, openOrm } from '../support/database.ts';
@@ -71,6 +71,11 @@ const { Gadget } = gadgets(30);
 const { Gadget: Masked } = gadgets(3, {
   actions: { summary: action({ on: 'collection', label: 'Sum up', run() {} }) },
 });
+/** It gives a page at once, and never all its items. */
+const { Gadget: Stuck, items: stuck } = gadgets(3, {
+  list: undefined,
+  page: ({ limit }) => (limit <= 3 ? { items: stuck.slice(0, 2), total: 2 } : new Promise(() => {})),
+});
 class OwnList extends ListView {}
 
 const { client, logged } = await site(
@@ -83,6 +88,13 @@ const { client, logged } = await site(
       summary: { exclude: ['hours'] },
     }),
     slow: browse(model.Ticket, { list: { fields: ['effort', 'fee', 'state'] }, summary: { budget: 1000 } }),
+    slow_tabs: browse(Stuck, { list: { tabs: { big: { where: { size: 6 } } }, perPage: 2, budget: 20 } }),
+    slow_board: (c) =>
+      c.pushViewport(Dashboard, {
+        budget: 50,
+        tiles: [[new Figure({ collection: model.Ticket, sum: 'effort' }), new Figure({ title: 'Quick', data: { value: 7 } })]],
+      }),
+    slow_totals: browse(Stuck, { list: { totals: { size: 'sum' }, groupBy: 'size', perPage: 2, budget: 20 } }),
     closed: browse(model.Ticket, { list: { require: isBoss } }),
     off: browse(model.Ticket, { summary: false }),
     unlisted: browse(model.Ticket, { list: false }),
@@ -167,6 +179,17 @@ test('a field that takes too long is named, and the others are charted', async (
     logged.filter(({ level }) => level >= 50),
     [],
   );
+});
+
+test('a tab, a total or a tile that takes too long leaves the rest of its page', async () => {
+  assert.deepEqual((await client.get('/slow_tabs')).texts('.tab'), ['All 2', 'Big']);
+  assert.match((await client.get('/slow_board')).text, /This took too long to work out.*Quick 7/s);
+  assert.match((await client.get('/slow_totals')).text, /Gadget 1.*Gadget 2.*The totals took too long/s);
+  assert.deepEqual(
+    logged.filter(({ level }) => level >= 50),
+    [],
+  );
+  await assert.rejects(site({ it: browse(Gadget, { list: { budget: 0 } }) }), /list: budget must be a number/);
 });
 
 test('it tells nobody of a field or a related record that they may not see', async () => {

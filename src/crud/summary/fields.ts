@@ -4,11 +4,12 @@ import type { Criteria } from '../../listing/criteria.ts';
 import { visiblePaths } from '../../listing/shown-fields.ts';
 import { isDated, isGroupable, isNumber } from '../../model/aggregate/resolution.ts';
 import type { Field } from '../../model/field.ts';
-import { optionsFor } from '../../model/field-selection.ts';
 import type { ResolvedPath } from '../../model/query.ts';
 import { isQuantity } from '../../model/types/integer.ts';
 import { optionsOf } from '../../resource/options.ts';
+import { isOwnFieldDrawing } from '../../resource/own-drawing.ts';
 import type { Resource } from '../../resource/resource.ts';
+import { plainElsewhere } from '../plain-fields.ts';
 
 /** How a field is charted. The quicker kinds come first, so that a slow one does not use up their time. */
 const CHART_KINDS = ['counts', 'timeline', 'ranges'] as const;
@@ -32,18 +33,16 @@ function kindOf(field: Field): ChartedField['kind'] | undefined {
  * A list filters by every field unless it is told otherwise, which shows nobody a value. So such a field counts only
  * where the app has not chosen the columns, and another screen shows it.
  */
-function filteredNames(crud: Crud, { options }: Resource, criteria: Criteria): string[] {
-  const { filters, fields } = optionsOf(options.list);
+function filteredNames(crud: Crud, resource: Resource, criteria: Criteria): string[] {
+  const { filters, fields } = optionsOf(resource.options.list);
   const names = criteria.filterPaths.map(({ path }) => path);
   if (filters !== undefined) return names;
-  const shown = fields === undefined ? [...crud.fields('view'), ...crud.fields('export')] : [];
+  const shown = fields === undefined ? plainElsewhere(crud, resource) : [];
   return names.filter((name) => shown.includes(name));
 }
 
-/** A column that the app draws itself may show less than its value, as "In stock" does of a number. */
-function isVeiled({ path, field }: ResolvedPath, crud: Crud, { options }: Resource): boolean {
-  const { layout, viewport } = optionsFor(optionsOf(options.list), path, field);
-  return (layout ?? viewport) !== undefined && !crud.fields('export').includes(path);
+function isVeiled(path: ResolvedPath, crud: Crud, { options }: Resource): boolean {
+  return isOwnFieldDrawing(optionsOf(options.list), path) && !crud.fields('export').includes(path.path);
 }
 
 /** The fields that the list shows or filters by, and that there is a chart for, in the order to work on them. */

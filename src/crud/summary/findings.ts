@@ -4,7 +4,7 @@ import { isAbandonment } from '../../model/context.ts';
 import { QueryError } from '../../model/errors.ts';
 import { letOthersRun } from '../../model/fairness.ts';
 import type { ResolvedPath } from '../../model/query.ts';
-import { OutOfTime, withinTime } from '../../model/time-limit.ts';
+import { OutOfTime, unlessLate } from '../../model/time-limit.ts';
 import { Charter, type FieldTiles, type Summarised } from './charter.ts';
 import type { ChartedField } from './fields.ts';
 
@@ -19,19 +19,6 @@ export interface Findings {
 }
 
 const MOST_FIELDS = 24;
-
-async function countWithin(
-  c: Context,
-  { collection, selection }: Summarised,
-  time: number,
-): Promise<number | undefined> {
-  try {
-    return await withinTime(c, time, () => collection.count(selection, c));
-  } catch (error) {
-    if (error instanceof OutOfTime) return undefined;
-    throw error;
-  }
-}
 
 /** One field that fails leaves the others their charts. */
 async function chart(c: Context, charter: Charter, { kind, path }: ChartedField): Promise<FieldTiles | Omission> {
@@ -54,7 +41,7 @@ export async function inquire(
   budget: number,
 ): Promise<Findings> {
   const deadline = performance.now() + budget;
-  const count = await countWithin(c, records, budget);
+  const count = await unlessLate(c, budget, () => records.collection.count(records.selection, c));
   const charted: Findings['charted'][number][] = [];
   const leftOut: Findings['leftOut'][number][] = [];
 

@@ -2,7 +2,9 @@ import type { Context } from '../../http/context.ts';
 import type { Crud, CrudScreen } from '../../http/crud-screen.ts';
 import type { Criteria } from '../../listing/criteria.ts';
 import { filterEvents } from '../../listing/filter-events.ts';
+import { DEFAULT_BUDGET } from '../../model/time-limit.ts';
 import { optionsOf } from '../../resource/options.ts';
+import { listMayShowLess } from '../../resource/own-drawing.ts';
 import type { Resource } from '../../resource/resource.ts';
 import { criteriaOf } from '../../resource/selection.ts';
 import { type QueryChanges, queryPairs, withQuery } from '../../stack/window.ts';
@@ -14,7 +16,6 @@ import { inquire } from './findings.ts';
 import { SummaryView } from './summary-view.ts';
 
 export const SUMMARY_PATH = 'summary';
-const DEFAULT_BUDGET = 5000;
 
 /** The order means nothing here, and is kept for the way back to the list. */
 function uriOf(path: string, { sort }: Criteria, events: QueryChanges): string {
@@ -55,14 +56,8 @@ async function pushSummary(c: Context, crud: Crud, resource: Resource): Promise<
   c.pushViewport(SummaryView, { listTitle: crud.title, listUri, findings, chips: await chipsOf(c, criteria) }, c);
 }
 
-/** A list that the app draws itself may show less than its options say. The usual export would show it all anyway. */
-function mayShowLess({ options }: Resource): boolean {
-  const { viewport, layout = 'cards' } = optionsOf(options.list);
-  return (viewport !== undefined || layout !== 'cards') && options.export !== undefined;
-}
-
 export function summaryScreen(resource: Resource): CrudScreen | undefined {
-  const { summary = mayShowLess(resource) ? false : {} } = resource.options;
+  const { summary = listMayShowLess(resource.options) ? false : {} } = resource.options;
   if (summary === false) return undefined;
   return {
     on: 'collection',

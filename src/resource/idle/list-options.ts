@@ -28,4 +28,5 @@ export const LIST: Uses<ListScreen> = {
   reorder: ANY,
   perPage: ANY,
   countLimit: ANY,
+  budget: ANY,
 };

@@ -1,38 +1,30 @@
-import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { readCopy } from '../../input/copy.ts';
-import { noteRuleValues } from '../../input/dependents.ts';
 import { allPlans, type BlockPlan, conditionsOf, planForm, takesUploads } from '../../input/plan.ts';
 import { InputReader } from '../../input/reader.ts';
-import { noteRights } from '../../input/row-rights.ts';
-import { fieldsToRead, type Stored, StoredReader, stateOf, storedOf } from '../../input/stored.ts';
+import { stateOf } from '../../input/stored.ts';
 import type { Action, ActionCall, ActionResult } from '../../model/action.ts';
 import { isDependent } from '../../model/dependent.ts';
-import { BusyError, ConflictError, NotFoundError, ValidationError } from '../../model/errors.ts';
-import { localeFor } from '../../model/locale/locale.ts';
+import { BusyError, ConflictError, ValidationError } from '../../model/errors.ts';
 import type { Selection } from '../../model/query.ts';
 import type { Key, Values } from '../../model/record.ts';
 import { undoLimitOf } from '../../model/write/feed/undoing.ts';
-import { EventError, type EventValue, readEvent, type ViewPortEvents, writeEvent } from '../../stack/events.ts';
+import { EventError, readEvent, type ViewPortEvents, writeEvent } from '../../stack/events.ts';
 import { Screen } from '../screen.ts';
-import { FieldBlock } from './block.ts';
-import { copyInto } from './copy.ts';
+import type { FieldBlock } from './block.ts';
+import { fillFromOriginal } from './copy.ts';
+import { createScope } from './create-scope.ts';
+import { readEdited } from './edited-record.ts';
 import { releaseFiles } from './file-input.ts';
 import type { ActionFormOptions } from './options.ts';
 import { conclude } from './outcome.ts';
-import { entriesUnder, sealOutline } from './outline.ts';
+import { sealOutline } from './outline.ts';
 import { type Problem, problemsIn, remindersIn } from './problems.ts';
-import { Room } from './room.ts';
+import { placeIssues } from './refusal.ts';
 import { saveOnce } from './save-once.ts';
 import type { FormPlace, FormScope } from './scope.ts';
-import { Seal } from './shown.ts';
-import { digestOf, Submitted } from './submitted.ts';
-import { Suggestions } from './suggestions.ts';
-
-type Sent = ReadonlyMap<string, readonly EventValue[]>;
-
-/** What a form signs about itself. `count` is that of a bulk action's records. */
-type FormToken = readonly [nonce: string, language: string, timeZone: string, count: number | null];
+import { countApplicable, narrowed } from './selected-records.ts';
+import { formToken, type Sent, Submission } from './submission.ts';
+import { digestOf } from './submitted.ts';
 
 const PRESSED = z.string();
 const GROUP = z.custom<Sent>();
@@ -63,7 +55,7 @@ export class ActionForm extends Screen {
   /** @internal What the action gave, once it has run. */
   result: ActionResult | undefined;
   #parts: { readonly scope: FormScope; readonly plan: BlockPlan } | undefined;
-  #sent: { readonly values: Sent; readonly token: FormToken } | undefined;
+  #sent: Submission | undefined;
   #applicable: readonly Key[] | undefined;
   #finished = false;
 
@@ -111,8 +103,7 @@ export class ActionForm extends Screen {
 
   /** For the control `eventId('field.@form')`. Each drawing has its own. */
   get token(): string {
-    const { seal, locale } = this.#prepared.scope;
-    return seal.close('form', [randomUUID(), locale.tag, locale.timeZone, this.count ?? null] satisfies FormToken);
+    return formToken(this.#prepared.scope, this.count);
   }
 
   /** For the control `eventId('field.@outline')`, by which what was typed can be given back if it cannot be saved. */
@@ -124,41 +115,15 @@ export class ActionForm extends Screen {
   protected get selected(): Selection | undefined {
     const { record, within } = this.options;
     const selection = this.#selection ?? (record && { keys: [record.key] });
-    if (!selection || !within) return selection;
-    const filters = [...(within.filters ?? []), ...(selection.filters ?? [])];
-    const where = [...(within.where ?? []), ...(selection.where ?? [])];
-    const [keys, relatedTo] = [selection.keys ?? within.keys, selection.relatedTo ?? within.relatedTo];
-    return { ...within, ...selection, keys, relatedTo, filters, where };
+    return selection && narrowed(selection, within);
   }
 
   override async prepare(): Promise<void> {
     const { action, context, options } = this;
     const { record, preset } = options;
     const plan = planForm(action, options, { stored: action.editsRecord && record !== undefined, preset }, context);
-    const pickers = allPlans(plan).filter(({ related }) => related);
-    const seal = new Seal(context, [
-      action.collection.name,
-      action.name,
-      record?.segment ?? null,
-      context.user?.id ?? null,
-    ]);
-    const suggestions = this.addChild('suggestions', new Suggestions(pickers, seal));
-    const prefix = this.eventId('field.');
-    const scope: FormScope = {
-      context,
-      seal,
-      locale: context.locale,
-      room: new Room(context.limits, takesUploads(plan)),
-      rows: 0,
-      overLimit: [],
-      withdrawn: [],
-      focus: undefined,
-      steps: undefined,
-      mayDrop: (input) => this.problems.length === 0 && (scope.steps?.shows(input) ?? true),
-      nameOf: (path) => prefix + path,
-      lookupOf: (each) => suggestions.lookupOf(each),
-      createBlock: (setup) => new FieldBlock({ ...setup, scope }),
-    };
+    const { scope, suggestions } = createScope(this, plan);
+    this.addChild('suggestions', suggestions);
     this.#parts = { scope, plan };
     if (!suggestions.isAsked) await this.#open();
   }
@@ -178,8 +143,8 @@ export class ActionForm extends Screen {
   }
 
   override async load(): Promise<void> {
-    await this.#open();
-    if (!this.#sent) await this.#copy();
+    const block = await this.#open();
+    if (!this.#sent) await fillFromOriginal(block, this.action, this.options);
   }
 
   get #selection(): Selection | undefined {
@@ -195,71 +160,33 @@ export class ActionForm extends Screen {
   async #open(): Promise<FieldBlock> {
     if (this.block) return this.block;
     const { scope, plan } = this.#prepared;
-    const stored = await this.#read();
+    const { record, selection, preset } = this.options;
+    const stored = record && this.action.editsRecord ? await readEdited(record, plan, scope) : undefined;
     this.state = stored && stateOf(stored);
-    if (this.options.selection) await this.#count();
-    this.block = this.addChild(
-      'block',
-      scope.createBlock({ plan, path: '', find: () => stored, preset: this.options.preset }),
-    );
+    if (selection) await this.#count();
+    this.block = this.addChild('block', scope.createBlock({ plan, path: '', find: () => stored, preset }));
     scope.steps = this.block.steps;
     return this.block;
   }
 
-  async #copy(): Promise<void> {
-    const { context, options } = this;
-    if (!options.original) return;
-    // With a plan of its own, since the form's would offer the original's related records as its own.
-    const plan = planForm(this.action, options, { stored: false, preset: options.preset }, context);
-    const copy = await readCopy(plan, options.original, context, context.limits.childRows);
-    if (!copy) throw new NotFoundError(context.t('form.gone'));
-    await copyInto(await this.#open(), copy);
-  }
-
   async #count(): Promise<void> {
-    const { action, context, selected = {} } = this;
-    const all = await action.collection.count(selected, context);
-    this.#applicable = await action.applicable?.(selected, context);
-    this.count = this.#applicable?.length ?? all;
-    this.leftOut = Math.max(all - this.count, 0);
-  }
-
-  async #read(): Promise<Stored | undefined> {
-    const { action, context } = this;
-    const { scope, plan } = this.#prepared;
-    const given = this.options.record;
-    if (!given || !action.editsRecord) return undefined;
-    const fields = fieldsToRead(plan, context);
-    const whole = fields.every((name) => Object.hasOwn(given.values, name));
-    const record = whole ? given : await action.collection.get(given.key, { fields }, context);
-    if (!record) throw new NotFoundError(context.t('form.gone'));
-    const stored = storedOf(record);
-    const reader = new StoredReader(context, context.limits.childRows);
-    await reader.complete(plan, [stored]);
-    await noteRights(plan, [stored], context);
-    await noteRuleValues(plan, [stored], context);
-    scope.rows = reader.rows;
-    return stored;
+    const { keys, count, leftOut } = await countApplicable(this.action, this.selected ?? {}, this.context);
+    this.#applicable = keys;
+    this.count = count;
+    this.leftOut = leftOut;
   }
 
   async #receive(values: Sent): Promise<void> {
     if (this.#finished) return;
     const { scope } = this.#prepared;
-    const sent = new Submitted(values);
-    const token = scope.seal.open<FormToken>('form', sent.text('form'));
-    if (!token) throw sent.malformed(this.context.t('form.not_ours'));
-    const [, locale, timeZone] = token;
-    if (locale !== scope.locale.tag || timeZone !== scope.locale.timeZone)
-      scope.locale = localeFor({ locale, timeZone });
+    const sent = new Submission(scope, values);
     const block = await this.#open();
-    scope.rows = 0;
-    block.receive(sent);
-    this.#sent = { values, token };
-    await block.settle();
-    if (scope.withdrawn.length > 0) this.problems = this.#problemsOf(block);
-    if (scope.overLimit.length === 0) return;
-    const message = this.context.t('form.too_many_rows', { count: this.context.limits.childRows });
-    this.problems = [{ label: undefined, message, target: undefined }, ...this.#textUnder(scope.overLimit)];
+    this.#sent = sent;
+    await sent.giveTo(block);
+    if (scope.withdrawn.length > 0) this.problems = sent.problemsIn(block);
+    const { excess } = sent;
+    if (!excess) return;
+    this.problems = excess;
     this.window.status = 413;
     this.#finished = true;
   }
@@ -320,7 +247,7 @@ export class ActionForm extends Screen {
       context,
       key: options.record?.key,
       selection: this.#selection,
-      expectedCount: this.#sent?.token[3] ?? undefined,
+      expectedCount: this.#sent?.count,
       expected: draft.expected,
       within: options.within,
       preset: options.preset,
@@ -339,35 +266,9 @@ export class ActionForm extends Screen {
     this.invalid = error.issues.length > 0;
     this.window.status = error instanceof ConflictError ? 409 : 422;
     this.#prepared.scope.focus = undefined;
-    const loose: Problem[] = [];
-    for (const issue of [...(error instanceof ConflictError ? error.conflicts : []), ...error.issues]) {
-      const { path, message } = issue;
-      const part = reader.locate(path)?.place;
-      if (!part) {
-        loose.push({ label: this.#labelOf(path[0]), message, target: undefined });
-        if ('current' in issue && this.options.selection && typeof issue.current === 'number')
-          this.count = issue.current;
-      } else if ('current' in issue) part.conflictWith(issue.current, message);
-      else part.errors.push(message);
-    }
+    const { problems, count } = placeIssues(error, reader, this.action, this.context);
+    if (this.options.selection) this.count = count ?? this.count;
     block.steps?.returnToError();
-    this.problems = [...loose, ...this.#problemsOf(block)];
-  }
-
-  /** The errors in the form, and then the text of the fields that it no longer has a control for. */
-  #problemsOf(block: FieldBlock): Problem[] {
-    return [...problemsIn(block), ...this.#textUnder(this.#prepared.scope.withdrawn)];
-  }
-
-  #textUnder(paths: readonly string[]): Problem[] {
-    const entries = this.#sent && paths.length > 0 ? entriesUnder(paths, this.#sent.values, this.context) : [];
-    return entries.map(({ label, text }) => ({ label, message: text, target: undefined }));
-  }
-
-  /** The label of a field that is not in the form. */
-  #labelOf(name: string | number | undefined): string | undefined {
-    const { action, context } = this;
-    const field = action.editsRecord && typeof name === 'string' ? action.collection.allFields.get(name) : undefined;
-    return field && action.collection.canSee(field, context) ? context.locale.fieldLabel(field) : undefined;
+    this.problems = [...problems, ...(this.#sent?.problemsIn(block) ?? problemsIn(block))];
   }
 }

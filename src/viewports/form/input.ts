@@ -216,6 +216,10 @@ export class Input extends ViewPort {
   /** @internal The same with a stored value. */
   startWith(value: unknown): void {
     this.#sent = asSent(this.format(value));
+    if (!(value instanceof Date) || !this.field.type.holds(value)) return;
+    // In the hour that is repeated, a time with no offset would mean the first.
+    const { zone } = this.locale.formats;
+    if (zone.instantsAt(zone.wallTime(value.getTime()))[0] !== value.getTime()) this.#sent = value.toISOString();
   }
 
   /** @internal Adds the block for a new record behind it, if it has such blocks. `segment` is that of a link's target. */
@@ -227,7 +231,8 @@ export class Input extends ViewPort {
   gather(): unknown {
     this.repetition?.check();
     if (this.blank) {
-      if (this.isNew) return undefined;
+      // What is empty in the original must not turn into a default that the form did not show.
+      if (this.isNew) return this.setup.scope.isCopy && this.changed ? null : undefined;
       return this.field.type.textual ? '' : null;
     }
     // A default that the type cannot read, such as 'infinity', is best left to the database.

@@ -13,6 +13,8 @@ export interface FormScope {
   /** The language and zone that the form was first drawn in. Its values are written and read in them. */
   locale: Locale;
   readonly room: Room;
+  /** It started as a copy of a stored record. */
+  readonly isCopy: boolean;
   /** Child rows in the form, at all depths. */
   rows: number;
   /** The paths of inputs that were not read, because the POST has more rows or links than the limit allows. */

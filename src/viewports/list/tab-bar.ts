@@ -3,6 +3,7 @@ import { FIRST_PAGE, type Pager } from '../../listing/pager.ts';
 import { type Tab, withinTab } from '../../listing/tabs.ts';
 import type { Collection } from '../../model/collection.ts';
 import type { Selection } from '../../model/query.ts';
+import { unlessLate } from '../../model/time-limit.ts';
 import { ViewPort } from '../../stack/viewport.ts';
 
 interface TabbedList extends ViewPort {
@@ -17,7 +18,7 @@ interface TabLink {
   readonly label: string;
   readonly uri: string;
   readonly current: boolean;
-  /** Such as "12" or "10,000+". */
+  /** Such as "12" or "10,000+". Undefined if it is not counted, or not in time. */
   readonly count: string | undefined;
 }
 
@@ -38,6 +39,7 @@ export class TabBar extends ViewPort {
 
   override async load(): Promise<void> {
     const { list } = this;
+    const deadline = performance.now() + list.pager.budget;
     const links: TabLink[] = [];
     for (const tab of list.criteria.tabs) {
       links.push({
@@ -45,18 +47,23 @@ export class TabBar extends ViewPort {
         label: this.context.t(tab.label),
         uri: list.uriWith({ ...FIRST_PAGE, tab: list.criteria.tabEvent(tab) }),
         current: tab === list.criteria.tab,
-        count: await this.#count(tab),
+        count: await this.#count(tab, deadline),
       });
     }
     this.links = links;
   }
 
-  async #count(tab: Tab): Promise<string | undefined> {
+  async #count(tab: Tab, deadline: number): Promise<string | undefined> {
     if (!tab.counted || !this.#matching) return undefined;
     const { collection, criteria, pager } = this.list;
     const { context } = this;
-    const { total, capped } =
-      tab === criteria.tab ? pager : await pager.countOf(collection, withinTab(this.#matching, tab), context);
+    const selection = withinTab(this.#matching, tab);
+    // One slow tab may not take the time of all that follow it.
+    const time = Math.min(deadline - performance.now(), pager.budget / 2);
+    const found =
+      tab === criteria.tab ? pager : await unlessLate(context, time, () => pager.countOf(collection, selection, context));
+    if (!found) return undefined;
+    const { total, capped } = found;
     return capped ? context.t('list.tab_more_than', { count: total }) : context.locale.formatNumber(total);
   }
 }

@@ -4,6 +4,7 @@ import { kindsOf, measureName, measuresOf, type TotalsOption } from '../../listi
 import type { Measured } from '../../model/aggregate/query.ts';
 import type { Selection } from '../../model/query.ts';
 import type { ModelObject } from '../../model/record.ts';
+import { unlessLate } from '../../model/time-limit.ts';
 import { ViewPort } from '../../stack/viewport.ts';
 import type { Column } from './columns.ts';
 import type { ListView } from './list-view.ts';
@@ -80,15 +81,17 @@ export class Totals extends ViewPort {
     const { list, context } = this;
     const names = this.#columns.map(({ name }) => name);
     const measures = measuresOf(this.#totals, names);
+    const deadline = performance.now() + list.pager.budget;
     if (names.length > 0) {
-      const measured = await list.collection.aggregate({ ...this.#selection, measures }, context);
-      const title = context.t('list.total_of', { count: measured.count });
+      const read = (): Promise<Measured> => list.collection.aggregate({ ...this.#selection, measures }, context);
+      const measured = await unlessLate(context, list.pager.budget, read);
+      const title = context.t(measured ? 'list.total_of' : 'list.totals_out_of_time', { count: measured?.count });
       this.overall = { title, note: undefined, cells: this.#cells(measured), records: [] };
     }
     if (!this.#grouping) return;
     const { path } = this.#grouping;
     const field = list.columns.find(({ name }) => name === path.path)?.label ?? pathLabel(path, context.locale);
-    const groups = await this.#grouping.divide(list.records, this.#selection, measures);
+    const groups = await this.#grouping.divide(list.records, this.#selection, measures, deadline - performance.now());
     this.groups = groups.map((group) => ({
       field,
       title: group.label,
