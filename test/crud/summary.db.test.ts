@@ -71,10 +71,10 @@ const { Gadget } = gadgets(30);
 const { Gadget: Masked } = gadgets(3, {
   actions: { summary: action({ on: 'collection', label: 'Sum up', run() {} }) },
 });
-/** It gives a page at once, and never all its items. */
+/** It gives a page at once, and never all its items or those that meet a condition. */
 const { Gadget: Stuck, items: stuck } = gadgets(3, {
   list: undefined,
-  page: ({ limit }) => (limit <= 3 ? { items: stuck.slice(0, 2), total: 2 } : new Promise(() => {})),
+  page: ({ limit, where }) => (limit <= 3 && where.length === 0 ? { items: stuck.slice(0, 2), total: 2 } : new Promise(() => {})),
 });
 class OwnList extends ListView {}
 
