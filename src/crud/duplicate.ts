@@ -1,21 +1,21 @@
 import { standingFor } from '../http/admission.ts';
 import type { Context } from '../http/context.ts';
 import { type Controller, controller, meets } from '../http/controller.ts';
+import type { Crud } from '../http/crud-screen.ts';
 import { firstSegment } from '../http/plugin-paths.ts';
 import type { Original } from '../input/copy.ts';
-import type { ModelObject } from '../model/record.ts';
-import type { Crud } from '../http/crud-screen.ts';
 import { optionsFor } from '../model/field-selection.ts';
+import type { ModelObject } from '../model/record.ts';
 import { formOptions } from '../resource/forms.ts';
 import { type FormScreen, optionsOf } from '../resource/options.ts';
 import { type DrawnBy, isOwnDrawing, isOwnFieldDrawing } from '../resource/own-drawing.ts';
 import { relatedOf } from '../resource/related.ts';
-import type { ListOptions } from '../viewports/list/list-view.ts';
-import { plainOnPage } from './plain-fields.ts';
 import type { ActionScreen, Resource } from '../resource/resource.ts';
+import type { ListOptions } from '../viewports/list/list-view.ts';
 import { pushAction } from './action-screen.ts';
 import { CrudOffer } from './crud-offer.ts';
 import type { ResourceLinks } from './links.ts';
+import { plainOnPage } from './plain-fields.ts';
 
 export const DUPLICATE_PATH = 'duplicate';
 

@@ -46,6 +46,9 @@ function withDependents(c: Context, collection: Collection, name: string, names:
 export function oneFieldOptions(c: Context, resource: Resource, screen: ActionScreen): FormScreen | undefined {
   const name = screen.action.name === 'update' ? c.query.get('only') : null;
   if (name === null || screen !== builtInUpdate(resource)) return undefined;
+  // The app's own layout may leave fields out, so it gives way only for those that the app has named.
+  const isNamed = optionsOf(resource.options.list).editable?.includes(name);
+  if (formOptions(resource, screen).layout !== undefined && !isNamed) return undefined;
   const edited = editedFields(c, resource, screen);
   if (!edited.includes(name)) throw new QueryError(c.t('query.unknown_field'));
   const layout = c.window.isDialog ? 'list/cell_form' : undefined;

@@ -80,7 +80,12 @@ export class RowGroups {
   }
 
   /** Only the groups on the page are measured, however many the list has, and none if that takes longer than `time`. */
-  async divide(records: readonly ModelObject[], selection: Selection, measures: Measures, time: number): Promise<RowGroup[]> {
+  async divide(
+    records: readonly ModelObject[],
+    selection: Selection,
+    measures: Measures,
+    time: number,
+  ): Promise<RowGroup[]> {
     const division = this.#division;
     const parts = Map.groupBy(records, (record) => this.#idOf(record));
     const headings = new Map<Id, Heading>();
@@ -88,7 +93,8 @@ export class RowGroups {
       const [heading] = id === null || !first ? [] : division.headings([this.#keyOf(first)]);
       if (heading) headings.set(id, heading);
     }
-    const measure = (): Promise<Map<Id, Measured>> => this.#measure([...headings.values()], parts.has(null), selection, measures);
+    const measure = (): Promise<Map<Id, Measured>> =>
+      this.#measure([...headings.values()], parts.has(null), selection, measures);
     const found = (await unlessLate(this.#context, time, measure)) ?? new Map<Id, Measured>();
     const spelt = (id: Id): Id => (this.path.field.type.textual ? spellingAmong(found, id) : id);
     return Array.from(

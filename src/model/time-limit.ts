@@ -41,7 +41,11 @@ export async function withinTime<T>(context: ModelContext, milliseconds: number,
 }
 
 /** As `withinTime`, for what a page can go without. Undefined if the time is up. */
-export async function unlessLate<T>(context: ModelContext, milliseconds: number, read: () => Promise<T>): Promise<T | undefined> {
+export async function unlessLate<T>(
+  context: ModelContext,
+  milliseconds: number,
+  read: () => Promise<T>,
+): Promise<T | undefined> {
   try {
     return milliseconds > 0 ? await withinTime(context, milliseconds, read) : undefined;
   } catch (error) {

@@ -1,10 +1,10 @@
 import type { Route } from '../http/route.ts';
-import { budgetMistake } from '../model/time-limit.ts';
 import { unknownField } from '../listing/shown-fields.ts';
 import type { Collection } from '../model/collection.ts';
 import { isToMany, nestedCollection } from '../model/field.ts';
 import { namedFields } from '../model/field-selection.ts';
 import { parseSortKey } from '../model/query-resolution.ts';
+import { budgetMistake } from '../model/time-limit.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import type { NestedFormOptions } from '../viewports/form/options.ts';
 import { OPENINGS } from '../viewports/link.ts';

@@ -34,7 +34,10 @@ test('a copy has the same big numbers, instants and empty values', async () => {
   const { model } = await database.open();
   const { client } = await site({ it: crud(model.Reading) }, { model, timeZone: 'Europe/Berlin' });
   for (const id of [1, 2]) {
-    const saved = await (await client.get(`/it/id/${id}/duplicate`)).submit('Save', dialect === 'sqlite' ? {} : { Id: `${id + 2}` });
+    const saved = await (await client.get(`/it/id/${id}/duplicate`)).submit(
+      'Save',
+      dialect === 'sqlite' ? {} : { Id: `${id + 2}` },
+    );
     assert.deepEqual(saved.errors, []);
   }
   const rows = (await database.dump()).reading.map(({ id, ...rest }) => rest);
@@ -42,7 +45,10 @@ test('a copy has the same big numbers, instants and empty values', async () => {
 });
 
 test('a record with more rows or links than a form takes is not copied in part', async () => {
-  for (const fields of [['title', 'notes'], ['title', 'tags']]) {
+  for (const fields of [
+    ['title', 'notes'],
+    ['title', 'tags'],
+  ]) {
     const nested = { Ticket: { fields: { notes: { nested: true } } } };
     const { client } = await open(nested, { form: { fields } }, { limits: { childRows: 1 } });
     const page = await client.get('/ticket/id/101/duplicate');
@@ -84,7 +90,9 @@ test('tabs, tiles, labels and groups agree about the trash', async () => {
   };
   const tabs = Object.fromEntries(Object.entries(conditions).map(([name, where]) => [name, { where }]));
   const list = { tabs, fields: ['title', 'tags'], fieldOptions: { tags: { labels: 3 } }, groupBy: 'agent' };
-  const tiles = () => [Object.values(conditions).map((where) => new Figure({ title: 'N', collection: model.Ticket, where }))];
+  const tiles = () => [
+    Object.values(conditions).map((where) => new Figure({ title: 'N', collection: model.Ticket, where })),
+  ];
   const board = (c) => c.pushViewport(Dashboard, { tiles });
   const { client } = await site({ ticket: crud(model.Ticket, { list }), board }, { model });
   const page = await client.get('/ticket');
@@ -122,7 +130,10 @@ test('a row of a many-to-many relation is held to its own dependent fields', asy
   );
   const form = await client.get('/ticket/id/101/update');
   const refused = await form.submit('Save', { 'Tag 1': { Name: 'team bug' } });
-  assert.deepEqual(refused.errors.map((error) => error.split(': ').slice(-2)), [['Team', 'Enter a value.']]);
+  assert.deepEqual(
+    refused.errors.map((error) => error.split(': ').slice(-2)),
+    [['Team', 'Enter a value.']],
+  );
   await refused.submit('Save', { 'Tag 1': { Team: 'a' } });
   assert.equal((await model.Tag.get(101)).values.team, 'a');
 });
@@ -131,17 +142,27 @@ test('an import finds a record by its `optionValue`, and minds `matchCase`', asy
   const fields = { ticket: { optionValue: 'code' }, author: { matchCase: true, allowNew: true } };
   const model = await desk.modelWith({ Note: { fields } });
   const { client } = await site({ note: crud(model.Note) }, { model, user: userOf, plugins: [importer()] });
-  const page = await preview(client, '/note', 'Text,Ticket,Author\nOne,S1,Ada\nTwo,Printer,Bo\nThree,X9,Bo\nFour,P1,ada\n');
+  const page = await preview(
+    client,
+    '/note',
+    'Text,Ticket,Author\nOne,S1,Ada\nTwo,Printer,Bo\nThree,X9,Bo\nFour,P1,ada\n',
+  );
   assert.deepEqual(countsOn(page), [2, 0, 0, 2]);
   assert.deepEqual(errorsOn(page), [
     '4 Ticket: No record has the name or key “X9”.',
     '5 Author: No record has the name or key “ada”.',
   ]);
   await outcome(client, await page.submit('Skip the bad rows and import'));
-  const { records } = await model.Note.list({ filters: [{ field: 'author', op: 'empty', value: false }], sort: ['text'] });
+  const { records } = await model.Note.list({
+    filters: [{ field: 'author', op: 'empty', value: false }],
+    sort: ['text'],
+  });
   assert.deepEqual(
     records.map(({ values }) => [values.text, values.ticket.key, values.author.key]),
-    [['One', 102, 101], ['Two', 101, 102]],
+    [
+      ['One', 102, 101],
+      ['Two', 101, 102],
+    ],
   );
 });
 

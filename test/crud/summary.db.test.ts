@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { EntitySchema } from '@mikro-orm/core';
 import { parse } from 'node-html-parser';
-import { action, browse, crud, ListView, reflect, Dashboard, Figure } from 'viewstack';
+import { action, browse, crud, Dashboard, Figure, ListView, reflect } from 'viewstack';
 import { gadgets, site } from '../support/app.ts';
 import { openAwkward } from '../support/awkward.ts';
 import { dialect, openOrm } from '../support/database.ts';
@@ -74,7 +74,8 @@ const { Gadget: Masked } = gadgets(3, {
 /** It gives a page at once, and never all its items or those that meet a condition. */
 const { Gadget: Stuck, items: stuck } = gadgets(3, {
   list: undefined,
-  page: ({ limit, where }) => (limit <= 3 && where.length === 0 ? { items: stuck.slice(0, 2), total: 2 } : new Promise(() => {})),
+  page: ({ limit, where }) =>
+    limit <= 3 && where.length === 0 ? { items: stuck.slice(0, 2), total: 2 } : new Promise(() => {}),
 });
 class OwnList extends ListView {}
 
@@ -92,7 +93,9 @@ const { client, logged } = await site(
     slow_board: (c) =>
       c.pushViewport(Dashboard, {
         budget: 50,
-        tiles: [[new Figure({ collection: model.Ticket, sum: 'effort' }), new Figure({ title: 'Quick', data: { value: 7 } })]],
+        tiles: [
+          [new Figure({ collection: model.Ticket, sum: 'effort' }), new Figure({ title: 'Quick', data: { value: 7 } })],
+        ],
       }),
     slow_totals: browse(Stuck, { list: { totals: { size: 'sum' }, groupBy: 'size', perPage: 2, budget: 20 } }),
     closed: browse(model.Ticket, { list: { require: isBoss } }),

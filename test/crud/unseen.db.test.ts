@@ -126,8 +126,14 @@ function screensOf(model) {
   const tiles = () => [
     Object.entries(CONDITIONS).map(([title, where]) => new Figure({ title, collection, where, sum: 'hours' })),
     ['client', 'client.vip', 'client.name', 'margin'].map((groupBy) => new BarChart({ collection, groupBy, limit: 3 })),
-    [new ShareChart({ collection, groupBy: 'client' }), new ShareChart({ collection, groupBy: 'status', sum: 'margin' })],
-    [new LineChart({ collection, groupBy: 'dueOn', sum: 'hours' }), new Figure({ collection, maximum: 'client.credit' })],
+    [
+      new ShareChart({ collection, groupBy: 'client' }),
+      new ShareChart({ collection, groupBy: 'status', sum: 'margin' }),
+    ],
+    [
+      new LineChart({ collection, groupBy: 'dueOn', sum: 'hours' }),
+      new Figure({ collection, maximum: 'client.credit' }),
+    ],
   ];
   return {
     job: crud(collection, { list, count: true }),
@@ -152,7 +158,8 @@ const SCREENS = [
 ];
 
 /** Without what is signed, which differs with each drawing. */
-const shown = ({ status, body }) => `${status} ${body.replace(/<input type="hidden"[^>]*>|name="once" value="[^"]*"/g, '')}`;
+const shown = ({ status, body }) =>
+  `${status} ${body.replace(/<input type="hidden"[^>]*>|name="once" value="[^"]*"/g, '')}`;
 
 test('two databases that differ only in what someone may not see give them the same pages', async () => {
   const orm = await openOrm([Client, Contact, Tag, Job, Task]);
@@ -167,10 +174,16 @@ test('two databases that differ only in what someone may not see give them the s
     for (const uri of SCREENS) pages[uri] = shown(await clerk.get(`/${uri}`));
     seen.push({ pages, board: shown(await owner.get('/board')) });
   }
-  assert.deepEqual(logged.filter(({ level }) => level >= 50), []);
+  assert.deepEqual(
+    logged.filter(({ level }) => level >= 50),
+    [],
+  );
   assert.notEqual(seen[0].board, seen[1].board);
   // The two that name hidden fields are left out.
   const counts = Array.from(seen[1].pages.job.matchAll(/tab-count">(\d+)/g), ([, count]) => Number(count));
   assert.deepEqual(counts, [7, 3, 2, 4, 0, 0, 0, 7, 7, 2]);
-  assert.deepEqual(SCREENS.filter((uri) => seen[0].pages[uri] !== seen[1].pages[uri]), []);
+  assert.deepEqual(
+    SCREENS.filter((uri) => seen[0].pages[uri] !== seen[1].pages[uri]),
+    [],
+  );
 });

@@ -1,11 +1,11 @@
 import { type Copy, readCopy } from '../../input/copy.ts';
-import type { Action } from '../../model/action.ts';
-import type { ActionFormOptions } from './options.ts';
 import { type FieldPlan, planForm } from '../../input/plan.ts';
 import type { Stored } from '../../input/stored.ts';
+import type { Action } from '../../model/action.ts';
 import type { Reference } from '../../model/record.ts';
 import type { FieldBlock } from './block.ts';
 import type { Input } from './input.ts';
+import type { ActionFormOptions } from './options.ts';
 
 /** The options of those records that may still be chosen. The original may keep one that has since left the choices. */
 async function choosable({ setup }: Input, segments: readonly string[]): Promise<string[]> {

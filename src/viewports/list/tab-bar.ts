@@ -61,7 +61,9 @@ export class TabBar extends ViewPort {
     // One slow tab may not take the time of all that follow it.
     const time = Math.min(deadline - performance.now(), pager.budget / 2);
     const found =
-      tab === criteria.tab ? pager : await unlessLate(context, time, () => pager.countOf(collection, selection, context));
+      tab === criteria.tab
+        ? pager
+        : await unlessLate(context, time, () => pager.countOf(collection, selection, context));
     if (!found) return undefined;
     const { total, capped } = found;
     return capped ? context.t('list.tab_more_than', { count: total }) : context.locale.formatNumber(total);
