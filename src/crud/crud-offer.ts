@@ -1,6 +1,6 @@
 import type { Context } from '../http/context.ts';
 import type { Crud, ScreenName } from '../http/crud-screen.ts';
-import { hasBase } from '../http/enter.ts';
+import { enter, hasBase } from '../http/enter.ts';
 import type { Route } from '../http/route.ts';
 import { RECORD_PATH } from '../http/topic.ts';
 import { defaultColumns } from '../listing/default-columns.ts';
@@ -24,32 +24,32 @@ function namesOf(paths: readonly ResolvedPath[]): string[] {
 /** A CRUD controller as plug-ins see it. It is read off the screens' own options, and so is never more. */
 export class CrudOffer implements Crud {
   readonly collection: Collection;
-  readonly #c: Context;
+  readonly context: Context;
   readonly #home: Route;
   readonly #resource: Resource;
   readonly #actions = new Map<string, FormAction | undefined>();
 
   constructor(c: Context, home: Route, resource: Resource) {
     this.collection = resource.collection;
-    this.#c = c;
+    this.context = c;
     this.#home = home;
     this.#resource = resource;
   }
 
   get title(): string {
-    return this.#resource.title(this.#c);
+    return this.#resource.title(this.context);
   }
 
   get selection(): Selection {
-    return this.#resource.selection(this.#c);
+    return this.#resource.selection(this.context);
   }
 
   async listed(): Promise<Selection> {
-    return this.#follows('list') ? (await criteriaOf(this.#c, this.#resource)).narrow(this.selection) : this.selection;
+    return this.#follows('list') ? (await criteriaOf(this.context, this.#resource)).narrow(this.selection) : this.selection;
   }
 
   fields(screen: Exclude<ScreenName, 'delete'>, through: readonly string[] = []): string[] {
-    const [c, resource] = [this.#c, this.#resource];
+    const [c, resource] = [this.context, this.#resource];
     const { collection, options } = resource;
     if (!this.#follows(screen)) return [];
     if (screen === 'create' || screen === 'update') return this.action(screen)?.fieldsThrough(through) ?? [];
@@ -71,7 +71,7 @@ export class CrudOffer implements Crud {
   }
 
   uri(name: string, record?: ModelObject): string | undefined {
-    const [c, home] = [this.#c, this.#home];
+    const [c, home] = [this.context, this.#home];
     const own = findScreen(home, this.#resource, name);
     const added = addedScreens.get(home)?.find(({ path }) => path === name);
     const open = added ? isAddedOpen(c, added, record) && added : own && isOpen(c, own, record) && own;
@@ -91,12 +91,12 @@ export class CrudOffer implements Crud {
     const screen = this.#resource.actionScreens.find(({ action }) => action.name === name);
     if (!screen || typeof screen.setting === 'function') return undefined;
     const route = this.#home.below(screen.path);
-    return route && this.#c.routing.mayOpen(route) ? new FormAction(this.#c, this.#resource, screen) : undefined;
+    return route && this.context.routing.mayOpen(route) ? new FormAction(this.context, this.#resource, screen) : undefined;
   }
 
   /** None where the related records' own controller narrows the list, since these columns are then not for all. */
   #relatedColumns(name: string | undefined): string[] {
-    const c = this.#c;
+    const c = this.context;
     const listed = relatedOf(c, this.#home, this.#resource).find(({ field }) => field.name === name);
     const theirs = listed?.found?.resource.options;
     if (!listed || theirs?.where !== undefined) return [];
@@ -108,27 +108,62 @@ export class CrudOffer implements Crud {
 
   #follows(name: ScreenName): boolean {
     const screen = findScreen(this.#home, this.#resource, name);
-    return screen !== undefined && !screen.isReplaced && isOpen(this.#c, screen);
+    return screen !== undefined && !screen.isReplaced && isOpen(this.context, screen);
   }
+}
+
+/** A collection's controllers: first those that the request came through, and then those that are below no record. */
+function homesFor(c: Context, collection: Collection): Route[] {
+  const entered = (c.routing.route?.chain ?? []).filter((link) => resourceAt(link)?.collection === collection);
+  const others = c.routing.siteMap.homesOf(collection).filter((home) => !resourceAt(home)?.via);
+  return [...new Set([...entered.toReversed(), ...others])];
+}
+
+function isBehindBase(c: Context, home: Route): boolean {
+  return home.chain.some((link) => hasBase(link) && !c.routing.route?.chain.includes(link));
+}
+
+/** Undefined unless the caller may open its list or its records' pages. */
+function offerAt(c: Context, home: Route): Crud | undefined {
+  const resource = resourceAt(home);
+  if (!resource) return undefined;
+  const screens = ['list', 'view'].flatMap((name) => findScreen(home, resource, name) ?? []);
+  const isOffered = screens.some((screen) => !screen.isReplaced && isOpen(c, screen));
+  return isOffered ? new CrudOffer(c, home, resource) : undefined;
 }
 
 /**
  * The app's CRUD controllers for a collection, whose list or record page the caller may open. First come those that this
  * request came through. The others are below no record, and behind no `base` that this request has not run, since that
- * might refuse the caller.
+ * might refuse the caller. `enterCruds` has those too.
  *
  * @example
  * const [books] = crudsOf(c, model.Book);
  * const count = books && (await model.Book.count(books.selection, c));
  */
 export function crudsOf(c: Context, collection: Collection): Crud[] {
-  const passed = c.routing.route?.chain ?? [];
-  const entered = passed.filter((link) => resourceAt(link)?.collection === collection);
-  return [...new Set([...entered.toReversed(), ...c.routing.siteMap.homesOf(collection)])].flatMap((home) => {
-    const resource = resourceAt(home);
-    if (!resource || (resource.via && !entered.includes(home))) return [];
-    if (home.chain.some((link) => hasBase(link) && !passed.includes(link))) return [];
-    const screens = ['list', 'view'].flatMap((name) => findScreen(home, resource, name) ?? []);
-    return screens.some((screen) => !screen.isReplaced && isOpen(c, screen)) ? new CrudOffer(c, home, resource) : [];
-  });
+  return homesFor(c, collection).flatMap((home) => (isBehindBase(c, home) ? [] : (offerAt(c, home) ?? [])));
+}
+
+/** One controller's fault must not take down a page that is about all of them. */
+function tryToEnter(c: Context, home: Route): Promise<Context | undefined> {
+  return enter(c, home).catch((err) => void c.log.error({ err }, `${home.pattern || '/'} could not be entered`));
+}
+
+/**
+ * As `crudsOf`, but it runs each `base` on the way to a controller, and keeps those that let the caller in.
+ * Read through each one's `context`, which has what its `base` has left there.
+ *
+ * @example
+ * const [books] = await enterCruds(c, model.Book);
+ * const count = books && (await model.Book.count(books.selection, books.context));
+ */
+export async function enterCruds(c: Context, collection: Collection): Promise<Crud[]> {
+  const cruds: Crud[] = [];
+  for (const home of homesFor(c, collection)) {
+    const inner = isBehindBase(c, home) ? await tryToEnter(c, home) : c;
+    const crud = inner && offerAt(inner, home);
+    if (crud) cruds.push(crud);
+  }
+  return cruds;
 }

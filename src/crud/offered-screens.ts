@@ -5,6 +5,7 @@ import { RECORD_PATH } from '../http/topic.ts';
 import type { Action } from '../model/action.ts';
 import type { ModelObject } from '../model/record.ts';
 import type { Resource } from '../resource/resource.ts';
+import { REORDER_PATH } from './row-tools.ts';
 
 /** One screen of a CRUD controller. */
 export interface FoundScreen {
@@ -35,6 +36,7 @@ export function findScreen(home: Route, resource: Resource, name: ScreenName | s
   if (name === 'view') return found(home.below(`${RECORD_PATH}/view`), options.view);
   if (name === 'export') return found(home.below('export.csv'), options.export);
   const screen = resource.actionScreens.find(({ action }) => action.name === name);
+  if (!screen && name === REORDER_PATH) return found(home.below(REORDER_PATH), undefined);
   return screen && found(home.below(screen.path), screen.setting, screen.on === 'record' ? screen.action : undefined);
 }
 

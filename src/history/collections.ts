@@ -43,6 +43,10 @@ export class Collections {
     return this.#chosen;
   }
 
+  get all(): Iterable<Collection> {
+    return this.#byName.values();
+  }
+
   /** Takes the app's model. */
   learn(model: readonly Collection[]): void {
     for (const collection of this.#given ?? model) this.#chosen.add(collection);

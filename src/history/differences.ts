@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Collection, type Context, type Field, fieldValues, type Reference, showValue } from 'viewstack';
+import { type Collection, type Context, exportValue, type Field, fieldValues, type Reference, showValue } from 'viewstack';
 import type { KeptChange } from './log.ts';
 import type { Found, Records } from './records.ts';
 import type { View } from './sight.ts';
@@ -67,7 +67,10 @@ async function differencesIn(c: Context, records: Records, change: KeptChange, v
     const isSame = was !== undefined && field.type.storage !== 'file' && isDeepStrictEqual(was, is);
     if (kind === 'update' ? isSame : (was ?? is ?? '') === '') continue;
     const shown = await Promise.all(sides.map((values) => values && shownValue(c, records, field, values[name])));
-    differences.push(differenceOf(c.locale.fieldLabel(field), field, shown));
+    // Two times within one minute look alike.
+    const isBlurred = !field.relation && field.type.storage !== 'file' && shown[0]?.text && shown[0].text === shown[1]?.text;
+    const exact = isBlurred ? [was, is].map((value) => ({ text: exportValue(field, value, c.locale) })) : shown;
+    differences.push(differenceOf(c.locale.fieldLabel(field), field, was === undefined ? shown : exact));
   }
   return differences;
 }
@@ -76,10 +79,13 @@ async function differencesIn(c: Context, records: Records, change: KeptChange, v
 export async function showChange(c: Context, records: Records, change: KeptChange, view: View): Promise<ShownChange> {
   const { collection, link } = view;
   const target = link?.field.relation?.target;
+  const noun = c.locale.collectionLabel(collection, 'singular');
+  const record = shownRecord(c, collection, view);
   return {
     kind: link ? LINK_KINDS[change.kind] : change.kind,
-    noun: c.locale.collectionLabel(collection, 'singular'),
-    record: shownRecord(c, collection, view),
+    // A record that nothing else names is "Ticket 7" already.
+    noun: `${record.text} `.startsWith(`${noun} ${[view.record.key].flat().join(', ')} `) ? '' : noun,
+    record,
     link: link && target && { label: c.locale.fieldLabel(link.field), ...shownRecord(c, target, link.target) },
     differences: await differencesIn(c, records, change, view),
   };

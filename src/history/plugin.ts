@@ -21,7 +21,7 @@ import { ERASE_PATH } from './screens/entries.ts';
 import { answerErase } from './screens/erase-screen.ts';
 import { RecordHistory } from './screens/history-view.ts';
 import { answerUndo } from './screens/undo-screen.ts';
-import { UNDO_PATH, undoLimitFor, undoUri } from './undo.ts';
+import { isDelete, UNDO_PATH, undoLimitFor, undoUri } from './undo.ts';
 
 type Model = NonNullable<App['options']['model']>;
 
@@ -137,7 +137,8 @@ export function history(options: HistoryOptions = {}): History {
       const uri = entry && !other ? undoUri(c, log, entry) : undefined;
       if (!entry || uri === undefined) return undefined;
       // With no page to return to, Undo leads to the record that it has put back.
-      return { label: 'history.undo', uri: entry.segment === null ? uri : `${uri}&return_to=` };
+      const leadsToRecord = entry.segment !== null && (entry.kinds === 'delete' || isDelete(entry.origin));
+      return { label: 'history.undo', uri: leadsToRecord ? `${uri}&return_to=` : uri };
     },
     async watch(model, orm) {
       await log.tables.open(orm);

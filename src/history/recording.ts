@@ -38,7 +38,7 @@ function newEntry(action: ActionRun, undoing: Entry | undefined, confirmed: bool
     action: action.name,
     segment: null,
     origin: undoing?.origin ?? action.name,
-    fields: undoing?.fields ?? JSON.stringify(action.fields),
+    fields: '[]',
     kinds: '',
     user_id: user?.[0] ?? null,
     user_name: user?.[1] ?? null,
@@ -144,6 +144,7 @@ export class Recording {
     const progress = {
       segment: key === undefined ? null : formatKey(key),
       kinds: [...this.#kinds].join(' '),
+      fields: activityOf(batch.context).undoing?.fields ?? JSON.stringify(this.#action.fields),
       changes: (known?.changes ?? 0) + packed.length,
       bytes: packed.reduce((sum, { data }) => sum + data.length, known?.bytes ?? 0),
       obstacle: this.#obstacle ?? null,

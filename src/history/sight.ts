@@ -28,10 +28,13 @@ function nestedPath(from: Collection, to: Collection, passed: readonly Collectio
   return undefined;
 }
 
-/** Decides what one caller may see of some changes: no more than the app's own screens would show them today. */
+/**
+ * Decides what one caller may see of some changes: no more than the app's own screens would show them today.
+ * It goes by the controllers of one context, since a `base` may leave something there at which the access rules look.
+ */
 export class Sight {
   readonly records: Records;
-  readonly #c: Context;
+  readonly context: Context;
   readonly #log: Log;
   /** The record whose history this is, if it is one's. */
   readonly #subject: string | undefined;
@@ -39,7 +42,7 @@ export class Sight {
 
   constructor(c: Context, log: Log, subject?: string) {
     this.records = new Records(c, log);
-    this.#c = c;
+    this.context = c;
     this.#log = log;
     this.#subject = subject;
   }
@@ -66,14 +69,17 @@ export class Sight {
       holdings.filter(({ field }) => field.relation?.pivot),
     );
     if (asLink) return asLink;
-    const cruds = offersOf(this.#c, collection);
-    if (cruds.length === 0) return this.#asPart(entry, change, collection, holdings);
+    if (offersOf(this.context, collection).length === 0) return this.#asPart(entry, change, collection, holdings);
     let view: View | undefined;
-    for (const crud of cruds) {
+    for (const crud of this.#offersOf(collection)) {
       const found = await this.#find(entry, change, crud);
       if (found) view = { ...found, collection, fields: [...(view?.fields ?? []), ...this.#shown(crud, found, [])] };
     }
     return view;
+  }
+
+  #offersOf(collection: Collection): Crud[] {
+    return offersOf(this.context, collection).filter(({ context }) => context === this.context);
   }
 
   /** The fields of a record, or of the rows behind some of its relations, on the screens that the caller may open. */
@@ -100,7 +106,7 @@ export class Sight {
   /** Each controller through which the caller sees a record, with what it shows behind these relations. */
   async #behind(collection: Collection, segment: string | null | undefined, through: readonly string[]) {
     const views: (View & { readonly crud: Crud })[] = [];
-    for (const crud of offersOf(this.#c, collection)) {
+    for (const crud of this.#offersOf(collection)) {
       const found =
         segment === null || segment === undefined ? undefined : await this.records.find(collection, segment, crud);
       if (found) views.push({ ...found, collection, crud, fields: this.#shown(crud, found, through) });
@@ -115,7 +121,7 @@ export class Sight {
     links: readonly Holding[],
   ): Promise<View | undefined> {
     const row = change.after ?? change.before;
-    const segmentAt = (name: string): string | undefined => referenceIn(pivot, row, name, this.#c)?.segment;
+    const segmentAt = (name: string): string | undefined => referenceIn(pivot, row, name, this.context)?.segment;
     const rank = ({ holder, back }: Holding): number =>
       recordId(holder, segmentAt(back) ?? '') === this.#subject ? 0 : holder.name === entry.collection ? 1 : 2;
     if (links.length === 0 || (pivot.hasKey && !(await this.#find(entry, change)))) return undefined;
@@ -127,7 +133,7 @@ export class Sight {
       const values = fieldValues(
         pivot,
         row,
-        this.#c,
+        this.context,
         fixed.map(([name]) => name),
       );
       if (!target || fixed.some(([name, value]) => values[name] !== value)) continue;
@@ -150,7 +156,7 @@ export class Sight {
     if (!found) return undefined;
     const views: View[] = [];
     for (const { holder, field, back } of holdings.filter(({ field }) => !field.relation?.pivot)) {
-      const reference = referenceIn(collection, change.after ?? change.before, back, this.#c);
+      const reference = referenceIn(collection, change.after ?? change.before, back, this.context);
       const held = await this.#behind(holder, reference?.segment, [field.name]);
       views.push(...held.map((view) => ({ ...view, fields: view.fields.filter((name) => name !== back) })));
     }

@@ -38,10 +38,14 @@ function takes(crud: Crud, name: string, through: readonly string[] = []): boole
 
 /** Undo writes no more than the caller could through this controller's own screens. */
 export function allowsUndo(crud: Crud, { origin, kinds, fields }: Pick<Entry, 'origin' | 'kinds' | 'fields'>): boolean {
-  const isCustom = !BUILT_IN.includes(origin) && crud.collection.actions[origin] !== undefined;
+  const { actions, definition } = crud.collection;
+  if (origin === 'restore' && definition.options.softDelete !== undefined) return crud.action('delete') !== undefined;
+  // A list moves its rows by a field that the edit form need not have.
+  if (origin === 'reorder' && !actions.reorder && crud.uri('reorder') !== undefined) return true;
+  const isCustom = !BUILT_IN.includes(origin) && actions[origin] !== undefined;
   const changed = (origin === 'update' || kinds === '' ? ['update'] : kinds.split(' ')) as Change['kind'][];
   const screens = [...changed.map((kind) => INVERSE[kind]), ...(isCustom ? [origin] : [])];
-  const edited: string[] = origin === 'update' ? JSON.parse(fields) : [];
+  const edited: string[] = origin === 'create' ? [] : JSON.parse(fields);
   return screens.every((name) => crud.action(name)) && edited.every((name) => takes(crud, name));
 }
 
@@ -60,7 +64,7 @@ export function undoUri(c: Context, log: Log, entry: Entry, returnTo?: string): 
 /** How many rows of an action the caller will be able to undo. */
 export function undoLimitFor(log: Log, { collection, name }: Action, context: ModelContext): number {
   if (!('app' in context)) return 0;
-  const planned = { origin: name, kinds: isDelete(name) ? 'delete' : '', fields: '[]' };
+  const planned = { origin: name, kinds: isDelete(name) ? 'delete' : name === 'create' ? 'insert' : '', fields: '[]' };
   const allows = (crud: Crud): boolean => crud.uri(UNDO_PATH) !== undefined && allowsUndo(crud, planned);
   return offersOf(context as Context, collection).some(allows) ? log.undoLimit : 0;
 }

@@ -18,6 +18,8 @@ export type ScreenName = 'list' | 'view' | 'export' | 'create' | 'update' | 'del
  */
 export interface Crud {
   readonly collection: Collection;
+  /** The request, as this controller's `base` and those above it have left it. */
+  readonly context: Context;
   /** Its name in headings, translated. */
   readonly title: string;
   /** Its records: those that `where` and `via` leave. The collection adds the caller's row scope by itself. */

@@ -1,4 +1,5 @@
 import { isAbandonment } from '../model/context.ts';
+import { onWrite } from '../model/write/commit/transaction.ts';
 import { onChange } from '../model/write/feed/listeners.ts';
 import { CALLER } from './address.ts';
 import { wantsDialog, withRedirectTold } from './dialogs.ts';
@@ -13,6 +14,7 @@ type Outcome = Awaited<ReturnType<Work>>;
 
 /** Nobody reads this answer. The log of requests shows it by the number that nginx uses. */
 const VISITOR_LEFT = 499;
+const ACCEPTED = 202;
 
 /** Adds the cookies that the request has set. A response that Hono's context made has some of them already. */
 function withCookies({ hono }: RequestContext, given: Response): Response {
@@ -32,6 +34,19 @@ function toResponse(c: RequestContext, outcome: Outcome): Response {
   return hono.body(null, 303, { Location: location });
 }
 
+/** Each hook runs, whatever becomes of the others. It gives what they threw. */
+async function runAfterHooks(c: RequestContext): Promise<unknown[]> {
+  const errors: unknown[] = [];
+  for (const plugin of c.app.plugins.toReversed()) {
+    try {
+      if (plugin.after) await plugin.after(c);
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  return errors;
+}
+
 /** Does one request's work between the plugins' hooks, and turns any error into `onError`'s answer. */
 export async function respond(
   c: RequestContext,
@@ -45,6 +60,10 @@ export async function respond(
   c.app.observer?.began(c);
   const started = performance.now();
   let outcome: Outcome;
+  let hasSaved = false;
+  if (c.req.method !== 'GET') onWrite(c, () => {
+ hasSaved = true;
+});
   try {
     for (const { listener } of plugins) if (listener) onChange(c, listener);
     // A subrequest has its caller's user, and has not passed the middleware that the app's function may rely on.
@@ -55,7 +74,11 @@ export async function respond(
     outcome = isAbandonment(c, error) ? new Response(null, { status: VISITOR_LEFT }) : await onError(c, error);
   }
   try {
-    for (const plugin of plugins.toReversed()) if (plugin.after) await plugin.after(c);
+    const errors = await runAfterHooks(c);
+    // An error page would tell people to repeat what has been saved, or is being worked on.
+    const isSettled = hasSaved || c.window.status === ACCEPTED;
+    for (const err of errors.slice(isSettled ? 0 : 1)) c.log.error({ err }, "a plug-in's after hook failed");
+    if (errors.length > 0 && !isSettled) throw errors[0];
     c.flashCookie.save();
   } catch (error) {
     outcome = await onError(c, error);

@@ -1,7 +1,7 @@
 import { readEvent, type ViewPortEvents } from 'viewstack';
 import { z } from 'zod';
 import type { EntryFilter } from '../log.ts';
-import { offersOf } from '../offers.ts';
+import { enterOffers, offersOf } from '../offers.ts';
 import { TIME } from './entries.ts';
 import { HistoryView } from './history-view.ts';
 
@@ -50,6 +50,11 @@ export class Activity extends HistoryView {
       readEvent(schema, (value) => void Object.assign(this.chosen, { [name]: value })),
     ]);
     return { ...Object.fromEntries(filters), ...super.events() };
+  }
+
+  override async load(): Promise<void> {
+    await enterOffers(this.context, this.log.collections.all);
+    await super.load();
   }
 
   /** In the caller's time zone. Where the clocks go forward at midnight, a day starts at one. */

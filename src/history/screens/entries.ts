@@ -1,9 +1,9 @@
 import { type Collection, type Context, collection, type Field, showValue } from 'viewstack';
 import { z } from 'zod';
-import { type ShownChange, showChange } from '../differences.ts';
-import type { EntryFilter, KeptChange, Log } from '../log.ts';
+import type { ShownChange } from '../differences.ts';
+import type { Log } from '../log.ts';
 import { offersOf } from '../offers.ts';
-import { Sight, type View } from '../sight.ts';
+import { type Excerpt, type ExcerptOptions, excerptsOf } from '../seen.ts';
 import type { Entry } from '../tables.ts';
 import { isDelete, obstacleOf } from '../undo.ts';
 
@@ -19,8 +19,8 @@ export interface ShownEntry {
   readonly who: string;
   readonly notes: readonly string[];
   readonly changes: readonly ShownChange[];
-  /** It has changes beyond those that were looked at. */
-  readonly hasMore: boolean;
+  /** How many of its changes to skip for those that follow, if it has more. */
+  readonly next: number | undefined;
   /** The caller may see a record that it changed, if perhaps none of the changed fields. */
   readonly isKnown: boolean;
   /** Where to erase the history of the record that it deleted, which has no page left to do that from. */
@@ -40,6 +40,7 @@ export function eraseUri(c: Context, collection: Collection, segment: string): s
 function titleOf(c: Context, collection: Collection, { action }: Entry): string {
   const known = collection.actions[action];
   if (action === 'undo' && !known) return c.t('history.undo');
+  if (action === 'import' && !known) return c.t('history.did_import');
   if (isDelete(action)) return c.t('history.did_delete');
   return c.t(known?.editsRecord ? `history.did_${action}` : (known?.label ?? action));
 }
@@ -55,15 +56,11 @@ function notesOf(c: Context, log: Log, entry: Entry): string[] {
   return notes.flatMap((note) => (note ? c.t(`history.${note}`) : []));
 }
 
-async function showEntry(c: Context, log: Log, sight: Sight, entry: Entry, kept: readonly KeptChange[]) {
+function showEntry(c: Context, log: Log, entry: Entry, { changes, views, next }: Excerpt): ShownEntry {
   const collection = log.collections.named(entry.collection);
-  const changes: ShownChange[] = [];
-  let deleted: View | undefined;
-  for (const change of kept) {
-    const view = await sight.viewOf(entry, change);
-    if (view) changes.push(await showChange(c, sight.records, change, view));
-    if (view?.isGone && view.collection === collection && view.record.segment === entry.segment) deleted = view;
-  }
+  const deleted = views.find(
+    (view) => view.isGone && view.collection === collection && view.record.segment === entry.segment,
+  );
   const at = new Date(entry.at);
   // The action of a collection that is closed to the caller is not named.
   const isOpen = collection !== undefined && offersOf(c, collection).length > 0;
@@ -74,28 +71,19 @@ async function showEntry(c: Context, log: Log, sight: Sight, entry: Entry, kept:
     when: showValue(TIME, at, c.locale),
     who: whoOf(c, entry),
     notes: notesOf(c, log, entry),
-    changes: changes.filter(({ kind, differences }) => kind !== 'update' || differences.length > 0),
-    isKnown: changes.length > 0,
+    changes,
+    next,
+    isKnown: views.length > 0,
     eraseUri: deleted && eraseUri(c, deleted.collection, deleted.record.segment),
   };
 }
 
-/** Shows up to `limit` changes of each entry, after the first `skip`. */
 export async function showEntries(
   c: Context,
   log: Log,
   entries: readonly Entry[],
-  { filter = {}, skip = 0, limit }: { readonly filter?: EntryFilter; readonly skip?: number; readonly limit: number },
+  options: ExcerptOptions,
 ): Promise<ShownEntry[]> {
-  const kept = new Map<Entry, KeptChange[]>();
-  for (const entry of entries) kept.set(entry, await log.someChanges(entry, filter, skip, limit + 1));
-  const sight = new Sight(c, log, filter.record);
-  await sight.load(entries, [...kept.values()].flat());
-  const shown: ShownEntry[] = [];
-  for (const [entry, changes] of kept)
-    shown.push({
-      ...(await showEntry(c, log, sight, entry, changes.slice(0, limit))),
-      hasMore: changes.length > limit,
-    });
-  return shown;
+  const excerpts = await excerptsOf(c, log, entries, options);
+  return [...excerpts].map(([entry, excerpt]) => showEntry(c, log, entry, excerpt));
 }

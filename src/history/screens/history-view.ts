@@ -74,11 +74,11 @@ export abstract class HistoryView extends Screen {
     this.olderUri = before === undefined ? undefined : this.uriWith({ before });
     this.newestUri = (this.#before ?? this.#only) === undefined ? undefined : this.uriWith(start);
     this.entries = shown.slice(0, PAGE_SIZE).map((each) => {
-      const more = { ...start, entry: each.entry.id, skip: this.#only === undefined ? undefined : skip + limit };
+      const more = { ...start, entry: each.entry.id, skip: this.#only === undefined ? undefined : each.next };
       return {
         ...each,
         undoUri: undoUri(context, log, each.entry, this.uriWith(start)),
-        moreUri: each.hasMore ? this.uriWith(more) : undefined,
+        moreUri: each.next === undefined ? undefined : this.uriWith(more),
       };
     });
   }

@@ -4,7 +4,9 @@ import type { Key, KeyPart } from '../../model/record.ts';
 import { type EntityBinding, keyOfEntity, keyToColumns, readPreference } from '../binding.ts';
 import { columnsOf, isRelation } from '../column.ts';
 import { observed } from './execute.ts';
+import { labelOf } from './label.ts';
 import type { Reading } from './reading.ts';
+import { standInFor } from './table.ts';
 
 export function hasLoadHooks({ orm, meta }: EntityBinding): boolean {
   return orm.em.getEventManager().hasListeners(EventType.onLoad, meta);
@@ -41,6 +43,28 @@ function find(binding: EntityBinding, reading: Reading, keys: readonly Key[]): P
   return observed(reading, `-- load ${meta.className} entities`, wanted, run);
 }
 
+/** Entities for the rows that are read as if they were still stored, so that a label function can name them. */
+async function pastEntities(binding: EntityBinding, reading: Reading): Promise<Map<string, object | undefined>> {
+  const rows = (await standInFor(binding)?.pastRows()) ?? [];
+  if (rows.length === 0) return new Map();
+  const { meta } = binding;
+  const em = reading.em.fork({ keepTransactionContext: true, disableContextResolution: true });
+  const entities = rows.map((row): object => em.map(meta.root.class, row));
+  const eager = meta.relations.filter((prop) => prop.eager).map(({ name }) => name);
+  if (eager.length > 0) await em.populate(entities, eager as never[]);
+  const label = labelOf(binding, reading.context);
+  const ifNamed = (entity: object): object | undefined => {
+    try {
+      if (typeof label === 'function') label(entity as never);
+      return entity;
+    } catch {
+      // It may count on a related record that has gone too. The key then names it.
+      return undefined;
+    }
+  };
+  return new Map(entities.map((entity) => [formatKey(keyOfEntity(binding, entity)), ifNamed(entity)]));
+}
+
 /** The entities with these keys, by `formatKey`. */
 export async function loadEntities(
   binding: EntityBinding,
@@ -59,6 +83,10 @@ export async function loadEntities(
   for (const key of keys.filter(rounded)) {
     const [entity] = await find(binding, reading, [key]);
     if (entity) entities.set(formatKey(key), entity);
+  }
+  for (const [segment, entity] of await pastEntities(binding, reading)) {
+    if (entity) entities.set(segment, entity);
+    else entities.delete(segment);
   }
   return entities;
 }

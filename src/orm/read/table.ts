@@ -6,8 +6,15 @@ import type { Reading } from './reading.ts';
 import { DEFERRED, SELF } from './sql.ts';
 import { defer } from './statement.ts';
 
-/** Subqueries to read in place of some tables, by the entity that has the table. */
-export type StandIns = ReadonlyMap<EntityMetadata['class'], string>;
+export interface StandIn {
+  /** A subquery to read in place of the table. */
+  readonly sql: string;
+  /** Reads the rows that only the subquery has. */
+  pastRows(): Promise<Record<string, unknown>[]>;
+}
+
+/** By the entity that has the table. */
+export type StandIns = ReadonlyMap<EntityMetadata['class'], StandIn>;
 
 const standIns = new AsyncLocalStorage<StandIns>();
 /** By the mark that stands for a table in SQL. */
@@ -15,6 +22,11 @@ const usualNames = new WeakMap<object, Map<string, string>>();
 
 export function withStandIns<R>(tables: StandIns, read: () => R): R {
   return standIns.run(tables, read);
+}
+
+/** The parts of an inherited table have none: they are joined with no alias, which a subquery would need. */
+export function standInFor({ meta }: EntityBinding): StandIn | undefined {
+  return meta.tptParent ? undefined : standIns.getStore()?.get(meta.root.class);
 }
 
 function qualifier({ orm, dialect }: EntityBinding, schema: string | undefined): string {
@@ -28,9 +40,7 @@ function tableName(binding: EntityBinding, meta: EntityMetadata): string {
   const name = dialect.syntax.name(meta.tableName);
   const fixed = meta.schema && meta.schema !== '*' ? meta.schema : undefined;
   const stored = (schema?: string): string => qualifier(binding, fixed ?? schema ?? orm.config.get('schema')) + name;
-  // The parts of an inherited table are joined with no alias, which a subquery would need.
-  const owner = binding.meta.tptParent ? undefined : meta.root.class;
-  const mark = defer(orm, ({ em }) => (owner && standIns.getStore()?.get(owner)) ?? stored(em.schema))('');
+  const mark = defer(orm, ({ em }) => standInFor(binding)?.sql ?? stored(em.schema))('');
   usualNames.set(orm, (usualNames.get(orm) ?? new Map()).set(mark, stored()));
   return mark;
 }

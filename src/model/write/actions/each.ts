@@ -14,6 +14,7 @@ import { openRecords } from '../records.ts';
 import { planRelation } from '../relations/index.ts';
 import { Row, Save } from '../save.ts';
 import { inBatches, isKey } from '../shapes.ts';
+import { namesIn } from './input-names.ts';
 
 /** Entries that fail together are tried again in so many parts, until the one at fault is alone. */
 const PARTS = 16;
@@ -75,7 +76,9 @@ class EachRun {
       return inTurn(this.#context, () => this.#save(save, entries)).catch(async (error) =>
         Promise.reject(await explain(error)),
       );
-    const transaction = new Transaction(this.#collection, this.#name, this.#context);
+    const edits = this.#name === 'update' ? entries : [];
+    const fields = [...new Set(edits.flatMap(({ input }) => namesIn(this.#collection, input)))];
+    const transaction = new Transaction(this.#collection, this.#name, this.#context, undefined, { fields });
     return transaction.run(() => this.#save(save, entries, transaction), explain);
   }
 
@@ -129,7 +132,7 @@ export function asOneAction<R>(
   // A deferred constraint fails at the commit.
   const explain = (error: unknown): Promise<unknown> =>
     explainError(new Save({}, context, true, planRelation), collection, error);
-  return new Transaction(collection, name, context).run(work, explain);
+  return new Transaction(collection, name, context, undefined, { gathersFields: true }).run(work, explain);
 }
 
 /** See `Action.runEach`. */

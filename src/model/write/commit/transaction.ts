@@ -19,7 +19,13 @@ export interface WriteEvent {
 type WriteListener = (event: WriteEvent) => unknown;
 type Task = () => unknown;
 type RollbackTask = Parameters<ChangeBatch['afterRollback']>[0];
-type RunDetails = { readonly [K in 'fields' | 'undoable']?: ActionRun[K] | undefined };
+
+interface RunDetails {
+  readonly fields?: readonly string[] | undefined;
+  readonly undoable?: boolean | undefined;
+  /** It has no input of its own, so its fields are those of the updates to its collection that run inside it. */
+  readonly gathersFields?: boolean;
+}
 
 function listenersOf(context: ModelContext): WriteListener[] {
   return context.once(onWrite, () => []);
@@ -63,17 +69,19 @@ export class Transaction {
   readonly #host: Transaction | undefined;
   /** Its own, and those of the outer ones. */
   readonly #contexts: ReadonlySet<ModelContext>;
+  readonly #gathersFields: boolean;
   #keepsFiles = false;
   /** All is written, and only the commit is left. */
   #committing = false;
 
   constructor(collection: Collection, name: string, context: ModelContext, key?: Key, details: RunDetails = {}) {
     const { user, actualUser, client } = context;
-    const { fields = [], undoable = true } = details;
+    const { fields = [], undoable = true, gathersFields = false } = details;
     const impersonator = actualUser === user ? undefined : actualUser;
     const outer = this.#outer;
     this.collection = collection;
     this.context = context;
+    this.#gathersFields = gathersFields;
     this.#writer = collection.definition.writer as Writer;
     this.#action = { collection, name, key, fields, undoable, user, impersonator, client };
     for (let caller = outer; caller && !undoable; caller = caller.#outer) caller.#action.undoable = false;
@@ -101,6 +109,7 @@ export class Transaction {
         for (const list of ['afterCommit', 'discards'] as const) owner?.[list].push(...this[list]);
         owner?.afterRollback.push(...this.afterRollback);
         this.#host?.feed.adopt(feed);
+        if (this.#host) this.#host.#gather(this);
         return result;
       } catch (error) {
         const explained = error === feed.failure?.error ? error : await explain(error).catch((other) => other);
@@ -132,6 +141,12 @@ export class Transaction {
     if (this.#host || !this.feed.isFull) return;
     // The writer may be in the middle of a flush, so the listeners get a transaction of their own inside this one.
     await inTurn(this.context, () => this.#writer.transaction(this.context, () => this.#deliver()));
+  }
+
+  #gather(inner: Transaction): void {
+    const isEdit = inner.#action.name === 'update' || inner.#gathersFields;
+    if (!this.#gathersFields || !isEdit || inner.collection !== this.collection) return;
+    this.#action.fields = [...new Set([...this.#action.fields, ...inner.#action.fields])];
   }
 
   async #complete<R>(work: () => Promise<R>): Promise<R> {
