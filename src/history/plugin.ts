@@ -136,7 +136,7 @@ export function history(options: HistoryOptions = {}): History {
       const [entry, other] = kind === 'success' ? activityOf(c).committed.splice(0) : [];
       const uri = entry && !other ? undoUri(c, log, entry) : undefined;
       if (!entry || uri === undefined) return undefined;
-      // With no page to return to, Undo leads to the record that it has put back.
+      // With no page to return to, Undo leads to the record that it has brought back.
       const leadsToRecord = entry.segment !== null && (entry.kinds === 'delete' || isDelete(entry.origin));
       return { label: 'history.undo', uri: leadsToRecord ? `${uri}&return_to=` : uri };
     },

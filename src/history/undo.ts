@@ -16,7 +16,7 @@ export const UNDO_PATH = 'history/undo';
 
 /** An undo holds all its rows in memory. */
 const MAX_BYTES = 256 * 2 ** 20;
-const BUILT_IN = ['create', 'update', 'delete', 'deleteAll'];
+export const BUILT_IN = ['create', 'update', 'delete', 'deleteAll'];
 /** The screen that would do what taking a change back does. */
 const INVERSE: Readonly<Record<Change['kind'], string>> = { insert: 'delete', update: 'update', delete: 'create' };
 
@@ -38,8 +38,8 @@ function takes(crud: Crud, name: string, through: readonly string[] = []): boole
 
 /** Undo writes no more than the caller could through this controller's own screens. */
 export function allowsUndo(crud: Crud, { origin, kinds, fields }: Pick<Entry, 'origin' | 'kinds' | 'fields'>): boolean {
-  const { actions, definition } = crud.collection;
-  if (origin === 'restore' && definition.options.softDelete !== undefined) return crud.action('delete') !== undefined;
+  const { actions } = crud.collection;
+  if (origin === 'restore' && actions.delete?.deletes === 'softly') return crud.action('delete') !== undefined;
   // A list moves its rows by a field that the edit form need not have.
   if (origin === 'reorder' && !actions.reorder && crud.uri('reorder') !== undefined) return true;
   const isCustom = !BUILT_IN.includes(origin) && actions[origin] !== undefined;

@@ -1,7 +1,8 @@
 import type { Field } from 'viewstack';
 import { Column, formatNames } from './column.ts';
+import { isFooter } from './footer.ts';
 import { fieldsByHeading, headingTest, namesKeyOf } from './headings.ts';
-import { cellText, openSheet, type Sheet, type SheetLimits } from './sheet/index.ts';
+import { cellText, openSheet, type Sheet, type SheetLimits, type SheetRow } from './sheet/index.ts';
 import { identifiersOf, importableFields, isWritten, type Target } from './target.ts';
 
 /** What the person has said about a file. The rest is worked out from it. */
@@ -27,6 +28,8 @@ export interface Mapping {
   /** By the column's place, its first value. */
   readonly samples: readonly string[];
   readonly total: number;
+  /** The number of the last row, if that holds totals and no record. */
+  readonly footer: number | undefined;
   /** What keeps it from being used, beside the columns' questions. */
   readonly problems: readonly string[];
 }
@@ -79,13 +82,16 @@ export async function mapSheet(target: Target, sheet: Sheet, choices: Choices): 
 
   const samples = sheet.header.map(() => '');
   let total = 0;
+  let last: SheetRow | undefined;
   for await (const rows of sheet.rows()) {
+    last = rows.at(-1) ?? last;
     for (const { cells } of rows) {
       for (const column of columns) column.see(cells[column.index] ?? '');
       if (total++ < 100) for (const at of samples.keys()) samples[at] ||= cellText(cells[at] ?? '');
     }
   }
   for (const column of columns) await column.settle();
+  const footer = last && (await isFooter(last, sheet, columns)) ? last.number : undefined;
 
   const labelOf = (field: Field): string => locale.fieldLabel(field);
   const twice = [...Map.groupBy(columns, ({ field }) => field)].filter(([, { length }]) => length > 1);
@@ -99,7 +105,8 @@ export async function mapSheet(target: Target, sheet: Sheet, choices: Choices): 
     match,
     ...others.filter((set) => set.length !== match.length || set.some((each) => !match.includes(each))),
   ];
-  return { sheet, columns, match, uniques: uniques.filter(({ length }) => length > 0), samples, total, problems };
+  const sets = uniques.filter(({ length }) => length > 0);
+  return { sheet, columns, match, uniques: sets, samples, total, footer, problems };
 }
 
 export function isUsable({ problems, columns }: Mapping): boolean {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { fingerprint, type Locale, showValue } from 'viewstack';
+import { exportValue, fingerprint, type Locale, showValue } from 'viewstack';
 import type { ImportRow } from './rows.ts';
 
 export interface RowError {
@@ -105,9 +105,11 @@ export class Tally {
   #addDifferences({ source, record, changed, values }: ImportRow): void {
     for (const { field, index } of changed) {
       if (this.#differenceCount++ >= MOST_LISTED) continue;
-      const [before = '', after = ''] = [record?.values[field.name], values[index]].map((value) =>
-        showValue(field, value, this.#locale),
-      );
+      const sides = [record?.values[field.name], values[index]];
+      const shown = sides.map((value) => showValue(field, value, this.#locale));
+      // Two times within one minute look alike.
+      const [before = '', after = ''] =
+        shown[0] === shown[1] ? sides.map((value) => exportValue(field, value, this.#locale)) : shown;
       const named = { record: clipped(record?.label ?? ''), field: this.#locale.fieldLabel(field) };
       this.#differences.push({ row: source.number, ...named, ...clippedPair(before, after) });
     }

@@ -74,9 +74,10 @@ export class RowImporter {
   }
 
   #read(source: SheetRow): ImportRow {
-    const { columns, match, sheet } = this.#mapping;
+    const { columns, match, sheet, footer } = this.#mapping;
     const row = new ImportRow(source);
     for (const column of columns) row.values[column.index] = column.read(source.cells[column.index] ?? '');
+    if (source.number === footer) this.#refuse(row, undefined, 'import.footer');
     // A stray separator has moved the cells, so none can be trusted.
     if (source.cells.length > sheet.header.length) this.#refuse(row, undefined, 'import.extra_cells');
     for (const { index, heading } of match) {
@@ -144,10 +145,12 @@ export class RowImporter {
     for (const column of this.#mapping.columns) {
       const { name, primary } = column.field;
       const [cell = '', value] = [row.source.cells[column.index], row.values[column.index]];
+      const stored = record.values[name];
       // Whether the cell is right must tell nothing about a value that the caller cannot see.
       const isShown = primary || shown.has(name);
-      if (isShown && column.agrees(cell, value, record.values[name])) continue;
-      if (update?.fields.has(name)) input.push([name, value]);
+      if (isShown && column.agrees(cell, value, stored)) continue;
+      if (isShown && column.isRewritten(cell, stored)) this.#refuse(row, column, 'import.rewritten', { text: value, stored });
+      else if (update?.fields.has(name)) input.push([name, value]);
       else if (value !== null || (isShown && !primary)) this.#refuse(row, column, 'import.not_on_update');
     }
     if (row.problems.length > 0 || input.length === 0) return undefined;

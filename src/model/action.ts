@@ -113,7 +113,7 @@ export interface Action<T = any, E = any, I = RecordInput<E>> {
   readonly undoable: boolean;
   /** @internal Its buttons run it at once, with no form. */
   readonly oneClick?: boolean | undefined;
-  /** @internal How it deletes, if it does: for good, to the trash, or in the app's own way. */
+  /** How it deletes, if it does: for good, to the trash, or in the app's own way. */
   readonly deletes?: 'finally' | 'softly' | 'own' | undefined;
   /** Its fields are the collection's own, as for `create` and `update`, and not those of an input schema. */
   readonly editsRecord: boolean;

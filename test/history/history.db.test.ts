@@ -212,8 +212,10 @@ describe('Undo', () => {
     const { key } = await Book.create({ title: 'First' });
     const saved = await (await client.get(`/book/id/${key}/update`)).submit('Save', { Title: 'Second' });
     const undone = await saved.submit('Undo');
-    assert.deepEqual([undone.heading, undone.flashes], ['First', ['The change has been undone.']]);
-    assert.equal((await undone.submit('Undo')).heading, 'Second');
+    assert.deepEqual([undone.uri, undone.flashes], [saved.uri, ['The change has been undone.']]);
+    assert.deepEqual(await valuesOf(Book, key, 'title'), ['First']);
+    await undone.submit('Undo');
+    assert.deepEqual(await valuesOf(Book, key, 'title'), ['Second']);
     const page = await historyOf('book', key);
     assert.deepEqual(page.texts('.history-header h2'), ['Undo', 'Undo', 'Edited', 'Created']);
     assert.equal(undoUris(page).length, 2);

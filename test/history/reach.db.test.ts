@@ -23,7 +23,7 @@ const entities = {
       deletedAt: p.datetime().nullable(),
     },
   }),
-  Plot: defineEntity({ name: 'Plot', properties: { id: p.integer().primary(), row: p.string(), size: p.integer() } }),
+  Plot: defineEntity({ name: 'Plot', properties: { id: p.integer().primary().autoincrement(false), row: p.string(), size: p.integer() } }),
   Tick: defineEntity({ name: 'Tick', properties: { id: id(), count: p.integer() } }),
 };
 const orm = await openOrm(Object.values(entities));

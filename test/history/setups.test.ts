@@ -76,7 +76,7 @@ test('a hand-written collection has a history, with its scope and Undo', async (
     'Changed Gadget Renamed Name Before: Gadget 1 After: Renamed',
   ]);
   const page = await client.get('/history');
-  assert.match(changesOn(page)[0], /^Removed Gadget Gadget 2/);
+  assert.match(changesOn(page)[0], /^Removed Gadget 2 ID 2 Name Gadget 2/);
   await client.post(undoUris(page)[1]);
   assert.equal(items[0].name, 'Gadget 1');
 });

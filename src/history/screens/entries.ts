@@ -5,7 +5,7 @@ import type { Log } from '../log.ts';
 import { offersOf } from '../offers.ts';
 import { type Excerpt, type ExcerptOptions, excerptsOf } from '../seen.ts';
 import type { Entry } from '../tables.ts';
-import { isDelete, obstacleOf } from '../undo.ts';
+import { BUILT_IN, isDelete, obstacleOf } from '../undo.ts';
 
 export const ERASE_PATH = 'history/erase';
 
@@ -63,7 +63,9 @@ function showEntry(c: Context, log: Log, entry: Entry, { changes, views, next }:
   );
   const at = new Date(entry.at);
   // The action of a collection that is closed to the caller is not named.
-  const isOpen = collection !== undefined && offersOf(c, collection).length > 0;
+  const isBuiltIn = entry.action === 'undo' || BUILT_IN.includes(entry.action);
+  const isSeen = isBuiltIn && views.some((view) => view.collection === collection);
+  const isOpen = collection !== undefined && (isSeen || offersOf(c, collection).length > 0);
   return {
     entry,
     at,

@@ -1,4 +1,4 @@
-import type { Locale } from 'viewstack';
+import { type Locale, undoLimitOf } from 'viewstack';
 import { formatNames } from '../column.ts';
 import { type Choices, matchName } from '../mapping.ts';
 import type { Report } from '../report.ts';
@@ -115,6 +115,14 @@ function fileSelects(target: Target, { outline, choices, question }: State): Sel
   return [{ name: 'match', label: t('import.match'), value: outline.match, options }, ...reading];
 }
 
+function finalWarningFor({ collection, context }: Target, { counts }: Report): string | undefined {
+  const { create, update } = collection.actions;
+  const actions = [counts.new > 0 && create, counts.changed > 0 && update].flatMap((action) => action || []);
+  const limit = Math.min(...actions.map((action) => undoLimitOf(action, context)));
+  if (counts.new + counts.changed <= limit) return undefined;
+  return limit === 0 ? context.locale.t('form.cannot_undo') : context.locale.t('import.too_many_to_undo', { limit });
+}
+
 /** What an import would do, with the choices that it rests on. */
 export class PreviewScreen extends ImportScreen {
   static override layout = 'import/preview';
@@ -125,6 +133,8 @@ export class PreviewScreen extends ImportScreen {
   readonly selects: readonly Select[];
   /** Names the columns that are left out, if there are any. */
   readonly leftOut: string | undefined;
+  /** That it cannot be undone, if that is so. */
+  readonly finalWarning: string | undefined;
   /** The button that saves. Its value names this preview. */
   readonly saveButton: { readonly name: string; readonly value: string; readonly label: string } | undefined;
 
@@ -140,6 +150,7 @@ export class PreviewScreen extends ImportScreen {
     const unused = this.columns.filter(({ field }) => field.value === '').map(({ heading }) => heading);
     const columns = unused.join(locale.t('types.list_separator'));
     this.leftOut = unused.length > 0 ? locale.t('import.left_out', { columns }) : undefined;
+    this.finalWarning = report && finalWarningFor(target, report);
     const name = report?.counts.bad ? 'skip' : 'save';
     const isWorthSaving = report && report.counts.new + report.counts.changed > 0;
     this.saveButton = isWorthSaving ? { name, value: report.digest, label: locale.t(`import.${name}`) } : undefined;

@@ -1,6 +1,6 @@
 import { finished } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
-import { type Cell, EMPTY_TEXT, LAST_COLUMN, MAX_ROW_BYTES, type SheetRow } from './sheet.ts';
+import { type Cell, EMPTY_TEXT, LAST_COLUMN, MAX_ROW_BYTES, type SheetRow, unguarded } from './sheet.ts';
 import { SheetError } from './sheet-error.ts';
 
 export interface CsvStyle {
@@ -23,13 +23,6 @@ interface Parsed {
   /** It starts with one character for each empty line that was skipped. */
   readonly raw: string;
   readonly info?: { readonly bytes: number };
-}
-
-/** What a list's export puts an apostrophe before, so that no spreadsheet takes it for a formula. */
-const GUARDED = /^'+(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
-
-function unguarded(text: string): string {
-  return text.startsWith("'") && GUARDED.test(text) ? text.slice(1) : text;
 }
 
 /** The parser can say which cells were quoted, but takes several times as long if it is asked to. */

@@ -12,5 +12,6 @@ export {
   type SheetLimits,
   type SheetOptions,
   type SheetRow,
+  unguarded,
 } from './sheet.ts';
 export { SheetError } from './sheet-error.ts';

@@ -4,7 +4,9 @@ export type Cell =
   /** A text of no length, as opposed to no value: `""` in a CSV file. */
   | { readonly type: 'emptyText' }
   /** `value` is canonical: `-1234.5`, `2024-03-04`, `2024-03-04T10:00:00[.123][Z]`, `10:00:00`, `true`. */
-  | { readonly type: ColumnKind; readonly value: string };
+  | { readonly type: ColumnKind; readonly value: string; readonly currency?: string }
+  /** A formula that has failed, with a `value` such as `#N/A`, or that has no stored result. */
+  | { readonly type: 'error' | 'notCalculated'; readonly value: string; readonly name: string };
 
 export type ColumnKind = 'number' | 'date' | 'datetime' | 'time' | 'boolean';
 
@@ -14,6 +16,13 @@ export const EMPTY_TEXT: Cell = { type: 'emptyText' };
 export function cellText(cell: Cell): string {
   if (typeof cell === 'string') return cell;
   return cell.type === 'emptyText' ? '' : cell.value;
+}
+
+/** What a list's CSV export puts an apostrophe before, so that no spreadsheet takes it for a formula. */
+const GUARDED = /^'+(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+
+export function unguarded(text: string): string {
+  return text.startsWith("'") && GUARDED.test(text) ? text.slice(1) : text;
 }
 
 export function isBlank(cell: Cell): boolean {

@@ -30,7 +30,9 @@ test('any cells read back the same, in either date system, wherever they stand',
         const iso = each.toISOString().replace(/((T00:00:00)?\.000)?Z$/, '');
         return [`s="1"><v>${serial}</v>`, { type: iso.includes('T') ? 'datetime' : 'date', value: iso }];
       }
-      const xml = `<t>${each.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</t>`;
+      // As in a CSV export that a spreadsheet program has saved as a workbook.
+      const guard = isShared && /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/.test(each) ? "'" : '';
+      const xml = `<t>${guard}${each.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</t>`;
       return [isShared ? `t="s"><v>${texts.push(xml) - 1}</v>` : `t="inlineStr"><is>${xml}</is>`, each];
     };
     const all = [['a', 'b', 'c'], ...rows].map((cells) => cells.map((each) => (each === null ? [] : written(each))));
@@ -75,8 +77,11 @@ test('a number means what its format says, and a formula its stored result', asy
   };
   const sheet = await readSheet(await column(Object.keys(cases), { formats, texts }));
   assert.deepEqual(sheet.texts.flat(), Object.values(cases));
-  await refused(column(['<c r="A2" t="e"><f>1/0</f><v>#DIV/0!</v></c>']), 'error_cell');
-  await refused(column(['<c r="A2"><f>1+1</f><v/></c>']), 'not_calculated');
+  const failed = await readSheet(await column(['<c t="e"><f>1/0</f><v>#DIV/0!</v></c>', '<c><f>1+1</f><v/></c>']));
+  assert.deepEqual(
+    failed.cells.map(([{ type }]) => type),
+    ['error', 'notCalculated'],
+  );
 });
 
 test('of several sheets, the visible one that names the most fields is read, unless another is chosen', async () => {

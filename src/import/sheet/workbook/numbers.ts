@@ -3,7 +3,7 @@ import type { Cell } from '../sheet.ts';
 
 /** What a cell's number format says of its number. A workbook has no other way to mark a date. */
 export type NumberStyle =
-  | { readonly kind: 'number'; readonly digits?: number }
+  | { readonly kind: 'number'; readonly digits?: number; readonly currency?: string }
   | { readonly kind: 'date' | 'time' | 'duration'; readonly isUtc?: boolean };
 
 export const PLAIN: NumberStyle = { kind: 'number' };
@@ -26,7 +26,10 @@ export function styleOfCode(code: string): NumberStyle {
   const letters = unquoted.replace(/\[[^\]]*\]/g, '');
   // A list's export marks its times so.
   if (/[dy]|mmm/i.test(letters)) return { kind: 'date', isUtc: code.replaceAll('\\', '').includes('UTC') };
-  return /[hs]/i.test(letters) ? { kind: 'time' } : PLAIN;
+  if (/[hs]/i.test(letters)) return { kind: 'time' };
+  // `[$€-407]` names a currency and a language, and `[$-407]` only a language.
+  const currency = /\[\$([^\]-]+)/.exec(code)?.[1] ?? /\p{Sc}/u.exec(code.replace(/\[[^\]]*\]/g, ''))?.[0];
+  return currency ? { kind: 'number', currency } : PLAIN;
 }
 
 /** The digits that were typed, without the noise of binary arithmetic: 0.1 + 0.2 is 0.3. */
@@ -56,6 +59,7 @@ export function numberCell(written: string, style: NumberStyle, isCalculated: bo
   if (!Number.isFinite(serial)) return written;
   if (style.kind === 'number') {
     const value = decimalText(written, isCalculated);
+    if (style.currency) return { type: 'number', value, currency: style.currency };
     return { type: 'number', value: style.digits && /^\d+$/.test(value) ? value.padStart(style.digits, '0') : value };
   }
   const milliseconds = Math.round(serial * DAY);

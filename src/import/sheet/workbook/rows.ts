@@ -1,4 +1,4 @@
-import { type Cell, EMPTY_TEXT, LAST_COLUMN, MAX_ROW_BYTES, type SheetRow } from '../sheet.ts';
+import { type Cell, EMPTY_TEXT, LAST_COLUMN, MAX_ROW_BYTES, type SheetRow, unguarded } from '../sheet.ts';
 import { SheetError } from '../sheet-error.ts';
 import type { Archive, Attributes, XmlListener } from './archive.ts';
 import type { Book, Tab } from './book.ts';
@@ -85,12 +85,9 @@ class RowReader implements XmlListener {
     if (type === 'inlineStr' && this.#value === undefined) return inline || EMPTY_TEXT;
     const value = this.#value ?? '';
     const isData = this.#number > this.#headerRow;
-    if (isData && type === 'e' && value) {
-      throw new SheetError('import.sheet.error_cell', { cell: this.#name(reference), error: value });
-    }
-    if (isData && this.#hasFormula && (type === 'str' ? this.#value === undefined : !value)) {
-      throw new SheetError('import.sheet.not_calculated', { cell: this.#name(reference) });
-    }
+    if (isData && type === 'e' && value) return { type: 'error', value, name: this.#name(reference) };
+    if (isData && this.#hasFormula && (type === 'str' ? this.#value === undefined : !value))
+      return { type: 'notCalculated', value: '#N/A', name: this.#name(reference) };
     if (value === '') return '';
     const { texts, styles, is1904 } = this.#book;
     switch (type) {
@@ -101,7 +98,8 @@ class RowReader implements XmlListener {
       case 's': {
         const text = texts[Number(value)];
         if (text === undefined) throw new SheetError('import.sheet.damaged');
-        return text || EMPTY_TEXT;
+        // A CSV export that was saved as a workbook still has its apostrophes. Our own workbooks share no texts.
+        return unguarded(text) || EMPTY_TEXT;
       }
       default:
         // A formula's text, or a date in ISO 8601.
@@ -114,7 +112,7 @@ class RowReader implements XmlListener {
   }
 }
 
-/** A sheet's rows that hold something, in batches. A failed formula is refused only below `headerRow`. */
+/** A sheet's rows that hold something, in batches. A formula counts as failed only below `headerRow`. */
 export async function* tabRows(
   archive: Archive,
   book: Book,

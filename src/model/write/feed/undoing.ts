@@ -2,7 +2,12 @@ import type { Action } from '../../action.ts';
 import type { ModelContext } from '../../context.ts';
 import { listenersOf } from './listeners.ts';
 
-/** The most rows that some listener would let the caller take back after this action. */
+/**
+ * The most rows that some listener would let the caller take back after this action. With 0, there will be no Undo.
+ *
+ * @example
+ * const isFinal = rows.length > undoLimitOf(model.Book.actions.update, c);
+ */
 export function undoLimitOf(action: Action, context: ModelContext): number {
   const storage = action.collection.definition.writer?.home?.storage;
   if (!storage || !action.undoable) return 0;
