@@ -3,6 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import Database from 'better-sqlite3';
+import { preview } from '../support/import.ts';
 import { serve, shopFolder } from './serve-support.ts';
 
 const SHOP = `
@@ -27,6 +28,9 @@ test('--history keeps entries in a private file that outlasts a restart, and add
   assert.doesNotMatch(activity.body, /hash-456|Uncertain/);
   await activity.submit('Undo');
   assert.match((await second.visitor.get('/history')).text, /Founded/);
+  const imported = await (await preview(second.visitor, '/artist', 'id,name\n1,Renamed\n,Added')).submit('Import');
+  assert.deepEqual(imported.rows.map(({ Name }) => Name).toSorted(), ['Added', 'Renamed']);
+  await imported.submit('Undo');
   await second.stop();
 
   const served = new Database(join(folder, 'record_shop.sqlite'));

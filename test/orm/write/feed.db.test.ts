@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, describe, test } from 'node:test';
+import { MikroORM } from '@mikro-orm/sqlite';
 import { defineEntity, p } from '@mikro-orm/core';
 import { action, crud, fieldValues, introspect, modelContext, onChange, reflect, revertChanges } from 'viewstack';
 import { site } from '../../support/app.ts';
 import { loadDatabase, openAwkward } from '../../support/awkward.ts';
 import { dialect, openOrm } from '../../support/database.ts';
 import { listen } from '../../support/feed.ts';
+import { historySite, undoUris } from '../../support/history.ts';
 import { issuesOf } from '../../support/write-shop.ts';
 
 const DENIED = 'The database did not allow this change.';
@@ -237,5 +239,16 @@ describe('row-level security', { skip: dialect !== 'postgres' && 'only PostgreSQ
     const all = await (await client.get('/memo/delete_all')).submit('Delete');
     assert.match(all.text, /Deleted 1 record\. The database did not allow the rest to be deleted\./);
     assert.deepEqual((await database.dump()).memo, [{ id: '1', name: 'locked', open: 'false' }]);
+  });
+
+  test('history says before and after such a delete that it cannot be undone', async () => {
+    await database.execute("insert into memo values (4, 'held', true); insert into private values (4, 4)");
+    const own = await MikroORM.init({ dbName: ':memory:', entities: [], discovery: { warnWhenNoEntities: false } });
+    after(() => own.close(true));
+    const watched = (await historySite({ Memo }, { orm: own })).client;
+    const form = await watched.get('/memo/id/4/delete');
+    assert.match(form.text, /This cannot be undone/);
+    assert.deepEqual(undoUris(await form.submit('Delete')), []);
+    assert.match((await watched.get('/history')).text, /some of its changes could not be recorded/);
   });
 });
