@@ -45,7 +45,9 @@ export class CrudOffer implements Crud {
   }
 
   async listed(): Promise<Selection> {
-    return this.#follows('list') ? (await criteriaOf(this.context, this.#resource)).narrow(this.selection) : this.selection;
+    return this.#follows('list')
+      ? (await criteriaOf(this.context, this.#resource)).narrow(this.selection)
+      : this.selection;
   }
 
   fields(screen: Exclude<ScreenName, 'delete'>, through: readonly string[] = []): string[] {
@@ -91,7 +93,9 @@ export class CrudOffer implements Crud {
     const screen = this.#resource.actionScreens.find(({ action }) => action.name === name);
     if (!screen || typeof screen.setting === 'function') return undefined;
     const route = this.#home.below(screen.path);
-    return route && this.context.routing.mayOpen(route) ? new FormAction(this.context, this.#resource, screen) : undefined;
+    return route && this.context.routing.mayOpen(route)
+      ? new FormAction(this.context, this.#resource, screen)
+      : undefined;
   }
 
   /** None where the related records' own controller narrows the list, since these columns are then not for all. */

@@ -5,7 +5,8 @@ import { RECORD_PATH } from '../http/topic.ts';
 import type { Action } from '../model/action.ts';
 import type { ModelObject } from '../model/record.ts';
 import type { Resource } from '../resource/resource.ts';
-import { REORDER_PATH } from './row-tools.ts';
+
+export const REORDER_PATH = 'reorder';
 
 /** One screen of a CRUD controller. */
 export interface FoundScreen {

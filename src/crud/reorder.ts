@@ -10,7 +10,8 @@ import { optionsOf } from '../resource/options.ts';
 import type { ActionScreen, Resource } from '../resource/resource.ts';
 import { criteriaOf } from '../resource/selection.ts';
 import type { Flash } from '../viewports/context.ts';
-import { builtInUpdate, positionField, REORDER_PATH } from './row-tools.ts';
+import { REORDER_PATH } from './offered-screens.ts';
+import { builtInUpdate, positionField } from './row-tools.ts';
 
 /** A move names records and never numbers, so it means the same when the page is out of date. */
 interface Move {

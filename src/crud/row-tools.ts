@@ -13,8 +13,7 @@ import type { ActionScreen, Resource } from '../resource/resource.ts';
 import { encodeQueryPart, queryPairs, withQuery } from '../stack/window.ts';
 import type { RowTools } from '../viewports/list/row-tools.ts';
 import { type ResourceLinks, wayBack } from './links.ts';
-
-export const REORDER_PATH = 'reorder';
+import { REORDER_PATH } from './offered-screens.ts';
 
 /** The screen that edits a record, unless it is off, or the app has a handler, viewport or action in its place. */
 export function builtInUpdate(resource: Resource): ActionScreen | undefined {

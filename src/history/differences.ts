@@ -1,5 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Collection, type Context, exportValue, type Field, fieldValues, type Reference, showValue } from 'viewstack';
+import {
+  type Collection,
+  type Context,
+  exportValue,
+  type Field,
+  fieldValues,
+  type Reference,
+  showValue,
+} from 'viewstack';
 import type { KeptChange } from './log.ts';
 import type { Found, Records } from './records.ts';
 import type { View } from './sight.ts';
@@ -68,7 +76,8 @@ async function differencesIn(c: Context, records: Records, change: KeptChange, v
     if (kind === 'update' ? isSame : (was ?? is ?? '') === '') continue;
     const shown = await Promise.all(sides.map((values) => values && shownValue(c, records, field, values[name])));
     // Two times within one minute look alike.
-    const isBlurred = !field.relation && field.type.storage !== 'file' && shown[0]?.text && shown[0].text === shown[1]?.text;
+    const isBlurred =
+      !field.relation && field.type.storage !== 'file' && shown[0]?.text && shown[0].text === shown[1]?.text;
     const exact = isBlurred ? [was, is].map((value) => ({ text: exportValue(field, value, c.locale) })) : shown;
     differences.push(differenceOf(c.locale.fieldLabel(field), field, was === undefined ? shown : exact));
   }

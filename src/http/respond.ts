@@ -61,9 +61,10 @@ export async function respond(
   const started = performance.now();
   let outcome: Outcome;
   let hasSaved = false;
-  if (c.req.method !== 'GET') onWrite(c, () => {
- hasSaved = true;
-});
+  if (c.req.method !== 'GET')
+    onWrite(c, () => {
+      hasSaved = true;
+    });
   try {
     for (const { listener } of plugins) if (listener) onChange(c, listener);
     // A subrequest has its caller's user, and has not passed the middleware that the app's function may rely on.

@@ -106,7 +106,12 @@ export class Column {
     if (isRead && identityOf(field, value) === identityOf(field, stored)) return true;
     if (isRead && this.#format) {
       if (kindOf(field) === 'number') return isRounded(String(value), String(stored));
-      if (typeof cell === 'string' && value instanceof Date && stored instanceof Date && isShortened(cell, value, stored))
+      if (
+        typeof cell === 'string' &&
+        value instanceof Date &&
+        stored instanceof Date &&
+        isShortened(cell, value, stored)
+      )
         return true;
       // A time with no offset cannot say which is meant, in the hour that the clocks repeat.
       const isWallTime = value instanceof Date && !HAS_OFFSET.test(this.#format.read(cell) ?? '');

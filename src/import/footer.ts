@@ -2,7 +2,8 @@ import type { Column } from './column.ts';
 import { cellText, type Sheet, type SheetRow } from './sheet/index.ts';
 import { kindOf } from './values.ts';
 
-const TOTAL = /^(?:(?:grand |sub)?totals?|totale?|totaal|sum|summe|gesamt\w*|ergebnis|somme|итого|المجموع|الإجمالي):?$/i;
+const TOTAL =
+  /^(?:(?:grand |sub)?totals?|totale?|totaal|sum|summe|gesamt\w*|ergebnis|somme|итого|المجموع|الإجمالي):?$/i;
 /** It closes a table that was copied out of Markdown. */
 const FENCE = '```';
 

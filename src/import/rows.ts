@@ -149,7 +149,8 @@ export class RowImporter {
       // Whether the cell is right must tell nothing about a value that the caller cannot see.
       const isShown = primary || shown.has(name);
       if (isShown && column.agrees(cell, value, stored)) continue;
-      if (isShown && column.isRewritten(cell, stored)) this.#refuse(row, column, 'import.rewritten', { text: value, stored });
+      if (isShown && column.isRewritten(cell, stored))
+        this.#refuse(row, column, 'import.rewritten', { text: value, stored });
       else if (update?.fields.has(name)) input.push([name, value]);
       else if (value !== null || (isShown && !primary)) this.#refuse(row, column, 'import.not_on_update');
     }

@@ -23,7 +23,10 @@ const entities = {
       deletedAt: p.datetime().nullable(),
     },
   }),
-  Plot: defineEntity({ name: 'Plot', properties: { id: p.integer().primary().autoincrement(false), row: p.string(), size: p.integer() } }),
+  Plot: defineEntity({
+    name: 'Plot',
+    properties: { id: p.integer().primary().autoincrement(false), row: p.string(), size: p.integer() },
+  }),
   Tick: defineEntity({ name: 'Tick', properties: { id: id(), count: p.integer() } }),
 };
 const orm = await openOrm(Object.values(entities));
@@ -65,7 +68,8 @@ const root = controller({
 const { client, as } = await historySite(model, {}, { root, logger: pino({ level: 'silent' }) });
 const latest = async (visitor = client) => (await visitor.get('/history')).texts('.history-entry')[0];
 const context = modelContext();
-const editEach = (entries) => Task.asOneAction('import', context, () => Task.actions.update.runEach(entries, { context }));
+const editEach = (entries) =>
+  Task.asOneAction('import', context, () => Task.actions.update.runEach(entries, { context }));
 
 test('/history runs the base of a controller, and goes by what that leaves for the rules', async () => {
   for (const team of ['red', 'blue']) await Memo.create({ title: `For ${team}`, team, cost: 5 });

@@ -7,7 +7,10 @@ test('an after hook that throws stops no other, and does not make a save look fa
   const { Gadget, items } = gadgets(1);
   let [isBroken, calls] = [false, 0];
   const counting = { name: 'counting', after: () => void calls++ };
-  const broken = { name: 'broken', after: (c) => assert.ok(!isBroken || c.req.method === 'GET', 'A fault in the hook.') };
+  const broken = {
+    name: 'broken',
+    after: (c) => assert.ok(!isBroken || c.req.method === 'GET', 'A fault in the hook.'),
+  };
   const { client, logged } = await site({ gadget: crud(Gadget) }, { plugins: [counting, broken] });
   const form = await client.get('/gadget/id/1/update');
   [isBroken, calls] = [true, 0];

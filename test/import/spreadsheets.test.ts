@@ -36,7 +36,10 @@ test('a failed formula is the error of its own cell, and of none in a column tha
     [text('Lazy'), '<c r="B4"><f>1+1</f></c>'],
   ]);
   const page = await preview(client, '/firm', file);
-  assert.match(errorsOn(page).join('\n'), /^3 code: Cell B3 holds the error #DIV\/0!.*\n4 code: The formula in cell B4/);
+  assert.match(
+    errorsOn(page).join('\n'),
+    /^3 code: Cell B3 holds the error #DIV\/0!.*\n4 code: The formula in cell B4/,
+  );
   await page.submit('Skip the bad rows and import');
   assert.deepEqual(all('select name, code from firm'), [['Good', 'G']]);
 });
@@ -86,7 +89,9 @@ test('what a spreadsheet program does to an export is not taken for an edit', as
   assert.deepEqual(await outcome(await withCell('code', 1, text(171))), changed);
   assert.deepEqual(await outcome(await withCell('name', 1, shared, ["<t>'+47 22</t>"])), unchanged);
   assert.deepEqual(await outcome(await withCell('name', 2, shared, ["<t>'=own</t>"])), unchanged);
-  const [{ Before, After }] = (await preview(client, '/firm', 'id,seen\n1,2024-03-01 12:00:05')).section('Changes').rows;
+  const [{ Before, After }] = (await preview(client, '/firm', 'id,seen\n1,2024-03-01 12:00:05')).section(
+    'Changes',
+  ).rows;
   assert.match(`${Before} ${After}`, /12:00:37.* .*12:00:05/);
 });
 

@@ -4,7 +4,6 @@ import type { Key, KeyPart } from '../../model/record.ts';
 import { type EntityBinding, keyOfEntity, keyToColumns, readPreference } from '../binding.ts';
 import { columnsOf, isRelation } from '../column.ts';
 import { observed } from './execute.ts';
-import { labelOf } from './label.ts';
 import type { Reading } from './reading.ts';
 import { standInFor } from './table.ts';
 
@@ -52,7 +51,7 @@ async function pastEntities(binding: EntityBinding, reading: Reading): Promise<M
   const entities = rows.map((row): object => em.map(meta.root.class, row));
   const eager = meta.relations.filter((prop) => prop.eager).map(({ name }) => name);
   if (eager.length > 0) await em.populate(entities, eager as never[]);
-  const label = labelOf(binding, reading.context);
+  const label = binding.collection.labelFor(reading.context);
   const ifNamed = (entity: object): object | undefined => {
     try {
       if (typeof label === 'function') label(entity as never);

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, describe, test } from 'node:test';
-import { MikroORM } from '@mikro-orm/sqlite';
 import { defineEntity, p } from '@mikro-orm/core';
+import { MikroORM } from '@mikro-orm/sqlite';
 import { action, crud, fieldValues, introspect, modelContext, onChange, reflect, revertChanges } from 'viewstack';
 import { site } from '../../support/app.ts';
 import { loadDatabase, openAwkward } from '../../support/awkward.ts';
