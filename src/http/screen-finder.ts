@@ -12,6 +12,12 @@ export function offers(c: Context, route: Route, path?: string): boolean {
   return screen?.controller.options.index !== undefined && c.routing.mayOpen(screen);
 }
 
+/** The child controllers of the records that a request has loaded, whose related lists and nested rows it may show. */
+function belowRecords(chain: readonly Route[]): Route[] {
+  const records = chain.filter(({ pattern }) => pattern.endsWith(`/${RECORD_PATH}`));
+  return records.toReversed().flatMap(({ children }) => children.filter(({ segment }) => !segment.startsWith(':')));
+}
+
 /** Finds the screens that the app has for a collection. */
 export class ScreenFinder {
   readonly #c: Context;
@@ -41,10 +47,12 @@ export class ScreenFinder {
 
   #findRecordUris(collection: Collection, screen: keyof typeof PATHS): RecordUris {
     const c = this.#c;
-    const onChain = c.routing.route?.chain.filter((link) => link.controller.topic?.collection === collection) ?? [];
+    const chain = c.routing.route?.chain ?? [];
+    const isOfCollection = (route: Route): boolean => route.controller.topic?.collection === collection;
+    const onChain = chain.filter(isOfCollection);
     // A related record may lie outside the current controller's part of the collection, but its own files do not.
     const [homes, nearest] = [c.routing.siteMap.homesOf(collection), onChain.reverse()];
-    const candidates = screen === 'file' ? [...nearest, ...homes] : [...homes, ...nearest];
+    const candidates = screen === 'file' ? [...nearest, ...homes, ...belowRecords(chain).filter(isOfCollection)] : [...homes, ...nearest];
     const route = candidates.find((home) => offers(c, home, PATHS[screen]));
     if (!route) return () => undefined;
     const [before, after] = [`${c.routing.pathOf(route)}/id/`, `/${screen}`];
