@@ -1,4 +1,9 @@
+import { valueByKey } from '../../input/option-values.ts';
 import type { RelatedOptions } from '../../input/related-options.ts';
+import { formatKey } from '../../model/key.ts';
+import type { Key } from '../../model/record.ts';
+import { editValue } from '../../model/types/values.ts';
+import { withQuery } from '../../stack/window.ts';
 import type { Input } from './input.ts';
 import type { Submitted } from './submitted.ts';
 
@@ -17,7 +22,22 @@ export class NewRecord {
   /** Undefined unless the caller may create such a record. */
   get uri(): string | undefined {
     const { options, context } = this.#input;
-    return options.newLink === false ? undefined : context.createUri(this.#related.target);
+    const uri = options.newLink === false ? undefined : context.createUri(this.#related.target);
+    return uri === undefined ? undefined : withQuery(uri, this.#initial());
+  }
+
+  /** Fills in what `choicesFor` takes from this form, such as the customer of a new contact, so that it can be chosen. */
+  #initial(): [string, string][] {
+    const { context, dependence } = this.#input;
+    const { condition, controllers = [], reads } = dependence ?? {};
+    const entered = controllers.map(({ field }) => reads?.get(field.name));
+    return Object.entries(condition || {}).flatMap(([name, value]) => {
+      const field = this.#related.target.visiblePath(name, context)?.field;
+      // Any other value is the app's own, and may be none of this visitor's business.
+      if (!field || value === null || !entered.includes(value)) return [];
+      const text = field.relation ? valueByKey(field, formatKey(value as Key)) : editValue(field, value, context.locale);
+      return [[`initial.${name}`, text]];
+    });
   }
 
   /** The input's help, after what the other form had to say, such as "Author created." */

@@ -245,3 +245,12 @@ test("a record's page leaves out an empty field that does not apply, and tells n
   await Ticket.update(key, { kind: 'question' });
   assert.deepEqual(await has(key), ['Version', 'Reason']);
 });
+
+test("a dependent picker's New link fills in what its choices depend on", async () => {
+  const own = await site({ ticket: children.ticket, contact: crud(model.Contact) }, { model });
+  const blank = await own.client.get('/ticket/create');
+  assert.equal(blank.link('New: Contact'), '/contact/create');
+  const chosen = await update(blank, { Customer: 'Birch' });
+  for (const link of ['New: Contact', 'New: Watchers'])
+    assert.deepEqual((await chosen.follow(link)).texts('option[selected]'), ['Birch']);
+});
