@@ -52,7 +52,10 @@ export class ScreenFinder {
     const onChain = chain.filter(isOfCollection);
     // A related record may lie outside the current controller's part of the collection, but its own files do not.
     const [homes, nearest] = [c.routing.siteMap.homesOf(collection), onChain.reverse()];
-    const candidates = screen === 'file' ? [...nearest, ...homes, ...belowRecords(chain).filter(isOfCollection)] : [...homes, ...nearest];
+    const candidates =
+      screen === 'file'
+        ? [...nearest, ...homes, ...belowRecords(chain).filter(isOfCollection)]
+        : [...homes, ...nearest];
     const route = candidates.find((home) => offers(c, home, PATHS[screen]));
     if (!route) return () => undefined;
     const [before, after] = [`${c.routing.pathOf(route)}/id/`, `/${screen}`];

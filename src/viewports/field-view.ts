@@ -5,10 +5,10 @@ import type { Attributes, FieldScreenOptions, FieldSelection } from '../model/fi
 import type { Locale } from '../model/locale/locale.ts';
 import type { ResolvedPath } from '../model/query.ts';
 import type { ModelObject, Reference } from '../model/record.ts';
+import { markdownExcerpt } from '../model/types/markdown-excerpt.ts';
 import { showValue } from '../model/types/values.ts';
 import { ViewPort, type ViewPortClass, type ViewPortOptions } from '../stack/viewport.ts';
 import type { RecordUris } from './context.ts';
-import { markdownExcerpt } from './markdown/excerpt.ts';
 import { type FormatMarkdown, loadMarkdown } from './markdown/load.ts';
 import { givenUri, safeUri } from './safe-uri.ts';
 import { layoutsOfType } from './type-layouts.ts';

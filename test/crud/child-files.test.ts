@@ -15,7 +15,11 @@ const Scan = defineEntity({
 });
 
 test("a child controller's files are linked from its parent's page and form, for those who may open it", async () => {
-  const model = reflect(await openOrm([Letter, Scan]), { Letter, Scan }, { Letter: { fields: { scans: { nested: true } } } });
+  const model = reflect(
+    await openOrm([Letter, Scan]),
+    { Letter, Scan },
+    { Letter: { fields: { scans: { nested: true } } } },
+  );
   await model.Letter.create({ scans: { create: [{ title: 'Front', file: new TextEncoder().encode('ink') }] } });
   const letters = (require) =>
     crud(model.Letter, {

@@ -150,3 +150,9 @@ test("a list and a form load no parser, and a record's page does", () => {
   const printed = execFileSync(process.execPath, flags, { cwd: import.meta.dirname, encoding: 'utf8' });
   assert.equal(printed, 'true false\ntrue false\ntrue true\n');
 });
+
+test('a record that is named by its Markdown has no marks in its label', async () => {
+  const schema = z.object({ id: z.int(), body: z.string().meta({ type: 'markdown' }) });
+  const list = () => [{ id: 1, body: '# Try\n\n**this**' }];
+  assert.equal((await collection({ name: 'Hint', schema, key: 'id', label: 'body', list }).get(1)).label, 'Try this');
+});

@@ -7,6 +7,7 @@ import { formatKey } from '../key.ts';
 import { keyLabel } from '../key-label.ts';
 import type { ResolvedPath } from '../query.ts';
 import type { FileContent, FileInfo, Key, KeyPart, ModelObject, Values } from '../record.ts';
+import { inLabel } from '../types/markdown-excerpt.ts';
 import { showValue } from '../types/values.ts';
 import { originalName } from '../write/commit/files.ts';
 import type { AnyPlainOptions, Item } from './options.ts';
@@ -77,7 +78,9 @@ export class Items {
     const naming = collection.labelFor(context);
     const standIns = collection.standInsFor(context);
     const words = (item: Item, parts: readonly ResolvedPath[]): string =>
-      parts.flatMap(({ field }) => showValue(field, this.read(item, field, context), context.locale) || []).join(' ');
+      parts
+        .flatMap(({ field }) => inLabel(field, showValue(field, this.read(item, field, context), context.locale)) || [])
+        .join(' ');
     return items.map((item) => {
       const values: Item = Object.create(null);
       for (const { path, field } of paths) {

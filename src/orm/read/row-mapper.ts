@@ -5,6 +5,7 @@ import { formatKey } from '../../model/key.ts';
 import { BORROWED_MARK, keyLabel } from '../../model/key-label.ts';
 import type { ResolvedPath } from '../../model/query.ts';
 import type { Key, ModelObject, Reference } from '../../model/record.ts';
+import { inLabel } from '../../model/types/markdown-excerpt.ts';
 import { showValue } from '../../model/types/values.ts';
 import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
@@ -73,7 +74,7 @@ function labelPart(value: unknown, field: Field, { context }: Surroundings): str
   if (field.relation && typeof value === 'object') return (value as Reference).label;
   // A year or a number that names a record is not grouped in thousands.
   const plain = typeof value !== 'object' && typeof value !== 'boolean' && !field.choices;
-  return plain ? String(value) : showValue(field, value, context.locale);
+  return plain ? inLabel(field, String(value)) : showValue(field, value, context.locale);
 }
 
 /** Makes the functions that read a plan's rows, and selects the columns that they need. */

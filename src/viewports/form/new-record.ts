@@ -35,7 +35,9 @@ export class NewRecord {
       const field = this.#related.target.visiblePath(name, context)?.field;
       // Any other value is the app's own, and may be none of this visitor's business.
       if (!field || value === null || !entered.includes(value)) return [];
-      const text = field.relation ? valueByKey(field, formatKey(value as Key)) : editValue(field, value, context.locale);
+      const text = field.relation
+        ? valueByKey(field, formatKey(value as Key))
+        : editValue(field, value, context.locale);
       return [[`initial.${name}`, text]];
     });
   }

@@ -277,6 +277,7 @@ test('a related list shows long text whole only where it is asked to', async () 
 test('text that is shown whole is formatted and is no link, though it names its record', async () => {
   await plant([{ note: 'See **this**' }]);
   const { Task: Remark } = reflect(orm, { Task }, { Task: { label: 'note', fields: { note: { type: 'markdown' } } } });
+  assert.equal((await Remark.get(101)).label, 'See this');
   const listOf = (fields) => crud(Remark, { list: { ...thread, fields } });
   const own = await site({ dated: listOf(['hours', 'note']), bare: listOf(['note']) });
   const [dated, bare] = [await own.client.get('/dated'), await own.client.get('/bare')];

@@ -1,3 +1,5 @@
+import type { Field } from '../field.ts';
+
 const MOST_CHARACTERS = 400;
 
 /** In order: a mark, and what stands in its place. The start of a text may end in the middle of a link. */
@@ -17,4 +19,9 @@ const MARKS: readonly (readonly [RegExp, string])[] = [
 export function markdownExcerpt(text: string): string {
   const start = text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS).toWellFormed()}…` : text;
   return MARKS.reduce((plain, [mark, replacement]) => plain.replace(mark, replacement), start).trim();
+}
+
+/** A field's text as part of a record's label, which is never formatted. */
+export function inLabel({ type }: Field, text: string): string {
+  return type.control === 'markdown' ? markdownExcerpt(text) : text;
 }
