@@ -3,7 +3,7 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import type { Key } from '../model/record.ts';
-import { type Column, columnsOf, isRelation } from './column.ts';
+import { columnsOf, type EntityColumn, isRelation } from './column.ts';
 import type { Dialect } from './dialects/dialect.ts';
 import { fromKeyPart, keyOfParts, toKeyPart } from './key-parts.ts';
 
@@ -14,7 +14,7 @@ export interface EntityBinding {
   readonly collection: Collection;
   readonly dialect: Dialect;
   /** The columns of the primary key, one for each part of a `Key`. None for a view, or a table with no key. */
-  readonly keyColumns: readonly Column[];
+  readonly keyColumns: readonly EntityColumn[];
   /**
    * The property behind a field, hidden ones too. For `address.street` it is the flattened one, whose `embedded`
    * names the property that holds it. Throws for a computed field, which has none.

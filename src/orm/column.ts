@@ -29,7 +29,7 @@ export type Storage =
   | 'file'
   | 'unknown';
 
-export interface Column {
+export interface EntityColumn {
   readonly name: string;
   /** The scalar property that gives it its type. For a foreign key, that is the one referred to. */
   readonly prop: EntityProperty;
@@ -93,9 +93,9 @@ function storageOf(prop: EntityProperty, custom: boolean): Storage {
 }
 
 /** A write asks for each value that it stores. */
-const scalarColumns = new WeakMap<EntityProperty, Column>();
+const scalarColumns = new WeakMap<EntityProperty, EntityColumn>();
 
-export function scalarColumn(prop: EntityProperty): Column {
+export function scalarColumn(prop: EntityProperty): EntityColumn {
   const known = scalarColumns.get(prop);
   if (known) return known;
   const custom = prop.customType && !BUILT_IN_TYPES.has(prop.customType.constructor) ? prop.customType : undefined;
@@ -114,14 +114,14 @@ export function isRelation(prop: EntityProperty): boolean {
 }
 
 /** The columns that an owning to-one relation refers to: the target's key, or its `targetKey`. */
-export function referencedColumns(prop: EntityProperty): Column[] {
+export function referencedColumns(prop: EntityProperty): EntityColumn[] {
   const target = prop.targetMeta;
   const unique = prop.targetKey === undefined ? undefined : target?.properties[prop.targetKey];
   return (unique ? [unique] : (target?.getPrimaryProps() ?? [])).flatMap(columnsOf);
 }
 
 /** The columns of a scalar property or an owning to-one relation, in its own table. */
-export function columnsOf(prop: EntityProperty): Column[] {
+export function columnsOf(prop: EntityProperty): EntityColumn[] {
   if (!isRelation(prop)) return [scalarColumn(prop)];
   return referencedColumns(prop).map((column, index) => ({ ...column, name: prop.fieldNames[index] ?? column.name }));
 }

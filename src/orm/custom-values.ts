@@ -1,5 +1,5 @@
 import type { Platform } from '@mikro-orm/core';
-import type { Column } from './column.ts';
+import type { EntityColumn } from './column.ts';
 
 /*
  * A custom type may make objects of its own, such as a Point or a Money, which no input can. The model then shows and
@@ -14,7 +14,7 @@ export function isObject(value: unknown): value is object {
 }
 
 /** The type's own object for a value in the column's form. Undefined where its values are plain ones. */
-function objectFor({ custom, storage }: Column, platform: Platform, value: unknown): object | undefined {
+function objectFor({ custom, storage }: EntityColumn, platform: Platform, value: unknown): object | undefined {
   if (storage === 'json' || storage === 'array' || (isObject(value) && !(value instanceof Date))) return undefined;
   try {
     const made = custom?.convertToJSValue(value, platform);
@@ -26,7 +26,7 @@ function objectFor({ custom, storage }: Column, platform: Platform, value: unkno
 
 /** A value of the model as the entity holds it, and as the column does. Undefined if the type cannot take it. */
 export function throughCustomType(
-  column: Column,
+  column: EntityColumn,
   platform: Platform,
   value: unknown,
   mode?: 'query',

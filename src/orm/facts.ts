@@ -2,7 +2,7 @@ import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-
 import { type FieldFacts, type Relation, readable } from '../model/field.ts';
 import type { BuiltInTypeName } from '../model/types/built-in.ts';
 import type { EntityBinding } from './binding.ts';
-import { type Column, isRelation, scalarColumn, storageOfSqlType } from './column.ts';
+import { type EntityColumn, isRelation, scalarColumn, storageOfSqlType } from './column.ts';
 import { initialValue } from './initialisers.ts';
 import { isOwningToOne, type Member, membersOf, pivotOf, subtypesOf } from './properties.ts';
 import { exactInteger } from './stored-values.ts';
@@ -25,7 +25,7 @@ const RUNTIME_TYPES = new Map<string, BuiltInTypeName>([
 ]);
 
 /** A custom type's values are what it says they are. One that does not say is taken to keep its column's kind. */
-function typeOf({ storage, custom, prop }: Column): BuiltInTypeName {
+function typeOf({ storage, custom, prop }: EntityColumn): BuiltInTypeName {
   if (storage === 'file' && !custom && prop.primary) return 'bytes';
   if (!custom || storage === 'json' || storage === 'array') return storage;
   const said = custom.compareAsType() !== 'any' || prop.runtimeType !== 'string';
@@ -57,7 +57,7 @@ function itemFacts(prop: EntityProperty, sqlType: string): SomeFacts {
   }
 }
 
-function limits(binding: EntityBinding, { prop, storage, custom }: Column): SomeFacts {
+function limits(binding: EntityBinding, { prop, storage, custom }: EntityColumn): SomeFacts {
   const sqlType = prop.columnTypes?.[0]?.toLowerCase() ?? '';
   if (storage === 'array') {
     const items = itemFacts(prop, sqlType);

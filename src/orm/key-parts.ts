@@ -1,6 +1,6 @@
 import type { KeyKind } from '../model/key.ts';
 import type { Key, KeyPart } from '../model/record.ts';
-import type { Column, Storage } from './column.ts';
+import type { EntityColumn, Storage } from './column.ts';
 import type { Database } from './dialects/dialect.ts';
 import { shortestFloat } from './dialects/stored-rows.ts';
 import {
@@ -27,7 +27,7 @@ const KINDS: Partial<Record<Storage, KeyKind>> = {
   file: 'bytes',
 };
 
-export function keyKindOf({ dialect }: Database, column: Column): KeyKind {
+export function keyKindOf({ dialect }: Database, column: EntityColumn): KeyKind {
   const { storage, prop } = column;
   if (dialect.looseTyping?.untypedKey(column)) return 'string';
   if (storage === 'file' && prop.hasConvertToJSValueSQL) return 'string';
@@ -37,7 +37,7 @@ export function keyKindOf({ dialect }: Database, column: Column): KeyKind {
 }
 
 /** What to select for a part of a key. A float that is added to a double is given in full. */
-export function inAllDigits({ dialect }: Database, column: Column, sql: string): string {
+export function inAllDigits({ dialect }: Database, column: EntityColumn, sql: string): string {
   return dialect.columns.isShortFloat(column) ? `(${sql} + 0e0)` : sql;
 }
 
@@ -59,7 +59,7 @@ function bindableTimestamp(database: Database, sqlType: string, part: unknown): 
  * One part of a key, from what its column holds. With a custom type, that is the database's value.
  * Undefined if no key would find the row again.
  */
-export function toKeyPart(database: Database, column: Column, stored: unknown): KeyPart | undefined {
+export function toKeyPart(database: Database, column: EntityColumn, stored: unknown): KeyPart | undefined {
   const kind = keyKindOf(database, column);
   const { looseTyping } = database.dialect;
   if (looseTyping?.fitsKey(column, kind, stored) === false) return undefined;
@@ -94,7 +94,7 @@ export function bindableInstant({ orm, dialect }: Database, sqlType: string, val
 }
 
 /** The value to bind for one part of a key. Undefined if the column cannot hold it. */
-export function fromKeyPart(database: Database, column: Column, part: unknown): unknown {
+export function fromKeyPart(database: Database, column: EntityColumn, part: unknown): unknown {
   const { dialect } = database;
   const untyped = dialect.looseTyping?.untypedKey(column);
   if (untyped) return untyped.fromPart(part);

@@ -1,6 +1,6 @@
 import type { EntityProperty } from '@mikro-orm/core';
 import type { KeyKind } from '../../model/key.ts';
-import type { Column } from '../column.ts';
+import type { EntityColumn } from '../column.ts';
 
 /** What a column of a given type can hold. Each `sqlType` is in lower case. */
 export interface Columns {
@@ -11,11 +11,11 @@ export interface Columns {
   /** The most characters in a string column whose type names no size. */
   impliedLength(prop: EntityProperty): number | undefined;
   /** The size of a column that holds a number, which its driver gives as bytes. Undefined for any other. */
-  bitWidth(column: Column): number | undefined;
+  bitWidth(column: EntityColumn): number | undefined;
   /** Whether a time may be negative, or longer than a day. */
   readonly holdsElapsedTime: boolean;
   /** A float that is given with too few digits to find its row, and that equals no literal. */
-  isShortFloat(column: Column): boolean;
+  isShortFloat(column: EntityColumn): boolean;
   /** What a key in a uuid column may be: `string` where the database lets other text in. */
   readonly uuidKind: KeyKind;
 }

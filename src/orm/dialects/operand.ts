@@ -1,4 +1,4 @@
-import { type Column, type Storage, storageOfSqlType } from '../column.ts';
+import { type EntityColumn, type Storage, storageOfSqlType } from '../column.ts';
 import type { Database } from './dialect.ts';
 
 /** One SQL value of a row: a column, a formula, or a value inside a JSON column. */
@@ -8,7 +8,7 @@ export interface Operand {
   readonly storage: Storage;
   /** In lower case. Empty for an expression, whose type we are not told. */
   readonly sqlType: string;
-  readonly column: Column | undefined;
+  readonly column: EntityColumn | undefined;
   readonly nullable: boolean;
   /** A column, and no expression: an index may serve it. */
   readonly plain: boolean;

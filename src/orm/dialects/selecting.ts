@@ -1,4 +1,4 @@
-import type { Column, Storage } from '../column.ts';
+import type { EntityColumn, Storage } from '../column.ts';
 import type { Database } from './dialect.ts';
 import type { Operand } from './operand.ts';
 
@@ -9,7 +9,7 @@ export interface Selecting {
   /** The operand of a field whose type says that it holds `storage`, whatever its column says. */
   declaredAs(operand: Operand, storage: Storage | undefined): Operand;
   /** The value at `keys` in a JSON document, with SQL's NULL for JSON's. */
-  insideJson(document: string, keys: readonly string[], column: Column): Pick<Operand, 'sql' | 'sqlType'>;
+  insideJson(document: string, keys: readonly string[], column: EntityColumn): Pick<Operand, 'sql' | 'sqlType'>;
   /** What to select so that the driver does not parse the value into something inexact, or an object of its own. */
   exact(database: Database, operand: Operand): string;
   byteLength(sql: string): string;
@@ -24,6 +24,6 @@ export function jsonPath(keys: readonly string[]): string {
 }
 
 /** The storage that says how to cast a value inside JSON. An enum of numbers is an integer. */
-export function jsonStorage({ storage, prop }: Column): Storage {
+export function jsonStorage({ storage, prop }: EntityColumn): Storage {
   return storage === 'bigint' || (storage === 'enum' && typeof prop.items?.[0] === 'number') ? 'integer' : storage;
 }

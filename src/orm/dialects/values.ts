@@ -1,5 +1,5 @@
 import type { KeyPart } from '../../model/record.ts';
-import type { Column } from '../column.ts';
+import type { EntityColumn } from '../column.ts';
 
 /** The form in which a value goes to the database. Each `offset` is the zone of the columns that name none. */
 export interface ValueForms {
@@ -9,9 +9,9 @@ export interface ValueForms {
   /** Whether a date or timestamp column may hold this text, although it names no day of the years 1 to 9999. */
   isOddDate(text: string): boolean;
   /** NaN or an infinity. Undefined if the column cannot hold it. */
-  nonFinite(value: number, column: Column): unknown;
+  nonFinite(value: number, column: EntityColumn): unknown;
   /** Whether the column would store text that looks like a number with fewer digits. */
-  losesDigits(text: string, column: Column): boolean;
+  losesDigits(text: string, column: EntityColumn): boolean;
   /** Whether an entity gets another integer than the one that is stored. */
   isRoundedOnLoad(integer: number | bigint): boolean;
   /** Undefined where there is no array type, and MikroORM joins the items with commas. */

@@ -3,7 +3,7 @@ import type { Field } from '../../model/field.ts';
 import type { FileInfo, Key, KeyPart } from '../../model/record.ts';
 import { originalName } from '../../model/write/commit/files.ts';
 import type { EntityBinding } from '../binding.ts';
-import type { Column } from '../column.ts';
+import type { EntityColumn } from '../column.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { converted, type Operand, textOf } from '../dialects/operand.ts';
 import { inAllDigits, keyKindOf, keyOfParts, toKeyPart } from '../key-parts.ts';
@@ -31,7 +31,7 @@ export function selectable(binding: EntityBinding, operand: Operand): string {
 export function keyReader(projection: Projection, table: JoinedTable): (row: ResultRow) => Key {
   const { binding } = table;
   const parts = keyOperands(binding).map((operand): ((row: ResultRow) => KeyPart | undefined) => {
-    const column = operand.column as Column;
+    const column = operand.column as EntityColumn;
     const sql = binding.dialect.looseTyping?.untypedKey(column) ? operand.sql : selectable(binding, operand);
     const index = projection.select(inAllDigits(binding, column, sql), table);
     const integer = keyKindOf(binding, column) === 'integer';

@@ -1,14 +1,14 @@
 import { type EntityProperty, isRaw } from '@mikro-orm/core';
 import type { Field } from '../../model/field.ts';
 import type { EntityBinding } from '../binding.ts';
-import { type Column, columnsOf } from '../column.ts';
+import { columnsOf, type EntityColumn } from '../column.ts';
 import type { Operand } from '../dialects/operand.ts';
 import { type Member, membersOf } from '../properties.ts';
 import { perBinding } from './per-binding.ts';
 import { SELF } from './sql.ts';
 
 /** A property of an embeddable that is kept as one JSON document. */
-function insideJson({ dialect }: EntityBinding, holders: readonly EntityProperty[], column: Column): Operand {
+function insideJson({ dialect }: EntityBinding, holders: readonly EntityProperty[], column: EntityColumn): Operand {
   const [outer = '', ...keys] = [...holders.map((holder) => holder.fieldNames[0] ?? holder.name), column.name];
   const document = `${SELF}.${dialect.syntax.name(outer)}`;
   const { sql, sqlType } = dialect.selecting.insideJson(document, keys, column);

@@ -4,7 +4,7 @@ import { jsonText } from '../../model/types/json.ts';
 import type { Refusal } from '../../model/types/refusal.ts';
 import { isValues, keyIn } from '../../model/write/shapes.ts';
 import { type EntityBinding, keyToColumns } from '../binding.ts';
-import type { Column } from '../column.ts';
+import type { EntityColumn } from '../column.ts';
 import { columnsOf, isRelation, referencedColumns, scalarColumn } from '../column.ts';
 import { throughCustomType } from '../custom-values.ts';
 import { bindableInstant } from '../key-parts.ts';
@@ -51,18 +51,18 @@ function toArray(binding: EntityBinding, prop: EntityProperty, value: unknown): 
 }
 
 /** A number or its text, in the type that the property declares. */
-function heldNumber({ prop, storage }: Column, value: unknown): unknown {
+function heldNumber({ prop, storage }: EntityColumn, value: unknown): unknown {
   const mode = (prop.customType as { mode?: string } | undefined)?.mode ?? prop.runtimeType;
   if (mode === 'number' || (mode !== 'string' && mode !== 'bigint' && storage === 'integer')) return Number(value);
   return storage === 'decimal' || mode === 'string' ? String(value) : BigInt(value as string);
 }
 
-function unrounded(binding: EntityBinding, column: Column, text: string): string {
+function unrounded(binding: EntityBinding, column: EntityColumn, text: string): string {
   if (binding.dialect.values.losesDigits(text, column)) throw new Refused('range', binding, column.prop);
   return text;
 }
 
-function toScalar(binding: EntityBinding, column: Column, given: unknown): Converted {
+function toScalar(binding: EntityBinding, column: EntityColumn, given: unknown): Converted {
   const { prop, storage, custom } = column;
   const bytes =
     isValues(given) && given.bytes instanceof Uint8Array ? (given as unknown as FileContent).bytes : undefined;
@@ -141,7 +141,7 @@ export async function foreignKey(
     const [row] = await sql.rows(
       `select ${selected} from ${sql.table(target.meta)} t where ${sql.hasKey(target, [key], 't')}`,
     );
-    const isInteger = ({ storage }: Column): boolean => storage === 'integer' || storage === 'bigint';
+    const isInteger = ({ storage }: EntityColumn): boolean => storage === 'integer' || storage === 'bigint';
     values = row && columns.map((column, at) => (isInteger(column) ? exactInteger(row[`k${at}`]) : row[`k${at}`]));
   }
   if (!values || values.includes(null)) throw new Refused('reference', binding, prop);

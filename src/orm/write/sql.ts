@@ -2,7 +2,7 @@ import type { EntityMetadata, LogContext, LoggingOptions } from '@mikro-orm/core
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Key } from '../../model/record.ts';
 import { columnsToKey, type EntityBinding, keyToColumns } from '../binding.ts';
-import type { Column } from '../column.ts';
+import type { EntityColumn } from '../column.ts';
 import type { Dialect } from '../dialects/dialect.ts';
 import { literal } from '../dialects/syntax.ts';
 import { inAllDigits, keyKindOf } from '../key-parts.ts';
@@ -49,19 +49,19 @@ export class Sql {
     return (schema ? `${this.name(schema)}.` : '') + this.name(meta.tableName);
   }
 
-  value(value: unknown, column?: Column): string {
+  value(value: unknown, column?: EntityColumn): string {
     const platform = this.em.getPlatform();
     const text = literal(this.dialect.syntax, platform, value);
     if (column && this.dialect.columns.isShortFloat(column)) return `cast(${text} as float)`;
     return column?.custom?.convertToDatabaseValueSQL?.(text, platform) ?? text;
   }
 
-  column({ name }: Pick<Column, 'name'>, alias?: string): string {
+  column({ name }: Pick<EntityColumn, 'name'>, alias?: string): string {
     return alias === undefined ? this.name(name) : `${alias}.${this.name(name)}`;
   }
 
   /** The condition that `columns` hold one of these lists of values. */
-  among(columns: readonly Column[], lists: readonly (readonly unknown[])[], alias?: string): string {
+  among(columns: readonly EntityColumn[], lists: readonly (readonly unknown[])[], alias?: string): string {
     const [only] = columns;
     if (lists.length === 0 || !only) return '1 = 0';
     if (columns.length === 1)
@@ -77,7 +77,7 @@ export class Sql {
   }
 
   /** Selects key columns as `<prefix>0`, `<prefix>1`, in a form that the driver does not round or shift. */
-  exactly(binding: EntityBinding, columns: readonly Column[], alias: string, prefix: string): string[] {
+  exactly(binding: EntityBinding, columns: readonly EntityColumn[], alias: string, prefix: string): string[] {
     return columns.map((column, index) => {
       const kind = keyKindOf(binding, column);
       const plain = this.column(column, alias);

@@ -1,8 +1,8 @@
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 import { INT64 } from '../../stored-values.ts';
 import { type Columns, declaredBits } from '../columns.ts';
 
-function bitWidth({ prop, storage, custom }: Column): number | undefined {
+function bitWidth({ prop, storage, custom }: EntityColumn): number | undefined {
   if (custom || storage === 'boolean' || storage === 'file') return undefined;
   const found = /^bit(?:\((\d+)\))?$/i.exec(prop.columnTypes?.[0] ?? '');
   return found ? Number(found[1] ?? 1) : undefined;

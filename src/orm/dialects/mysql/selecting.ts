@@ -1,4 +1,4 @@
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 import { isBinaryText, type Operand } from '../operand.ts';
 import { jsonPath, jsonStorage, type Selecting } from '../selecting.ts';
 import { columns } from './columns.ts';
@@ -12,7 +12,7 @@ function ofColumn(operand: Operand): Operand {
   return { ...operand, sql: `cast(${operand.sql} as unsigned)`, storage: 'integer', sqlType: 'bigint', plain: false };
 }
 
-function fromJsonText(text: string, column: Column): string {
+function fromJsonText(text: string, column: EntityColumn): string {
   switch (jsonStorage(column)) {
     case 'integer':
       return `cast(${text} as signed)`;
@@ -29,7 +29,7 @@ function fromJsonText(text: string, column: Column): string {
   }
 }
 
-function insideJson(document: string, keys: readonly string[], column: Column): Pick<Operand, 'sql' | 'sqlType'> {
+function insideJson(document: string, keys: readonly string[], column: EntityColumn): Pick<Operand, 'sql' | 'sqlType'> {
   const extracted = `json_extract(${document}, ${syntax.string(jsonPath(keys))})`;
   const value = column.storage === 'json' ? extracted : `json_unquote(${extracted})`;
   return { sql: fromJsonText(`(case when json_type(${extracted}) <> 'NULL' then ${value} end)`, column), sqlType: '' };

@@ -1,10 +1,10 @@
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 import type { Database } from '../dialect.ts';
 import { isText, type Operand, textOf } from '../operand.ts';
 import { jsonStorage, type Selecting } from '../selecting.ts';
 import { syntax } from './syntax.ts';
 
-function fromJsonText(text: string, column: Column): string {
+function fromJsonText(text: string, column: EntityColumn): string {
   switch (jsonStorage(column)) {
     case 'integer':
       return `cast(${text} as bigint)`;
@@ -21,7 +21,7 @@ function fromJsonText(text: string, column: Column): string {
   }
 }
 
-function insideJson(document: string, keys: readonly string[], column: Column): Pick<Operand, 'sql' | 'sqlType'> {
+function insideJson(document: string, keys: readonly string[], column: EntityColumn): Pick<Operand, 'sql' | 'sqlType'> {
   const steps = `array[${keys.map(syntax.string).join(', ')}]`;
   if (column.storage === 'json') return { sql: `nullif(cast(${document} #> ${steps} as text), 'null')`, sqlType: '' };
   const sql = fromJsonText(`(${document} #>> ${steps})`, column);

@@ -1,4 +1,4 @@
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 
 /**
  * What the numbers in a date column count, by the names of the modifiers of SQLite's own functions. It is a word in
@@ -63,7 +63,7 @@ function unitOfDefault(sql = ''): DateUnit | undefined {
 }
 
 /** An entity that names no unit may have written milliseconds, whatever the column's default gives. */
-export function unitOf(column: Column | undefined): DateUnit | undefined {
+export function unitOf(column: EntityColumn | undefined): DateUnit | undefined {
   if (!column || column.custom || column.prop.primary || !column.storage.startsWith('date')) return undefined;
   const { columnTypes, defaultRaw } = column.prop;
   const named = /\b(unixepoch|julianday|auto)\b/i.exec(columnTypes?.[0] ?? '')?.[1]?.toLowerCase();

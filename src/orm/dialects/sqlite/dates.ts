@@ -1,4 +1,4 @@
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 import { ormOffset } from '../../stored-values.ts';
 import type { Database } from '../dialect.ts';
 import type { Operand } from '../operand.ts';
@@ -29,7 +29,7 @@ export function asDay({ orm }: Database, { sql, column }: Operand): string {
 }
 
 /** Milliseconds or ISO text, which is what MikroORM knows. A number that is no date becomes its digits. */
-export function readableDate(column: Column, sql: string): string | undefined {
+export function readableDate(column: EntityColumn, sql: string): string | undefined {
   const unit = unitOf(column);
   if (!unit) return undefined;
   const milliseconds = millisecondsSql(sql, unit);

@@ -1,5 +1,5 @@
 import type { KeyKind } from '../../../model/key.ts';
-import type { Column } from '../../column.ts';
+import type { EntityColumn } from '../../column.ts';
 import { exactInteger, isCalendarDate, NUMERAL } from '../../stored-values.ts';
 import type { LooseTyping, UntypedKey } from '../loose-typing.ts';
 import { readableDate } from './dates.ts';
@@ -26,9 +26,9 @@ const untypedKey: UntypedKey = {
   },
 };
 
-const sqlTypeOf = ({ prop }: Column): string => prop.columnTypes?.[0]?.toLowerCase() ?? '';
+const sqlTypeOf = ({ prop }: EntityColumn): string => prop.columnTypes?.[0]?.toLowerCase() ?? '';
 
-function fitsKey(column: Column, kind: KeyKind, stored: unknown): boolean {
+function fitsKey(column: EntityColumn, kind: KeyKind, stored: unknown): boolean {
   if (stored === null) return false;
   if (column.custom || stored === undefined) return true;
   // Past 2^53, a number may be a large integer that the driver has rounded to its neighbour.
