@@ -22,6 +22,7 @@ const KINDS = new Map<FieldType['parse'], ColumnKind>([
 ]);
 
 const SHORT_INTEGER = /^-?[1-9]\d{0,14}$/;
+const CHOICES_NAMED = 10;
 
 /** Which formats a field's column can have. None where its type has a `parse` of the app's own. */
 export function kindOf({ type }: Field): ColumnKind | undefined {
@@ -30,6 +31,13 @@ export function kindOf({ type }: Field): ColumnKind | undefined {
 
 function withoutTrailingZeros(decimal: string): string {
   return decimal.includes('.') ? decimal.replace(/\.?0+$/, '') : decimal;
+}
+
+/** A form shows its choices and a file does not, so the message names them. */
+function unknownChoice(field: Field, text: string, locale: Locale): InputError {
+  const names = (field.choices ?? []).map(({ value }) => showValue(field, value, locale));
+  const choices = names.length > CHOICES_NAMED ? [...names.slice(0, CHOICES_NAMED), '…'] : names;
+  return new InputError(locale.t('import.no_choice', { text, choices: choices.join(', ') }));
 }
 
 /** Reads text as the field's form would. A choice may also be given by its label, in any case. */
@@ -46,8 +54,8 @@ export function parseText(field: Field, text: string, locale: Locale): unknown {
   try {
     return field.type.parse(text, field, locale);
   } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
+    if (!(error instanceof InputError)) throw error;
+    return field.type.parse === fieldTypes.enum.parse ? unknownChoice(field, text, locale) : error;
   }
 }
 

@@ -156,7 +156,10 @@ test('history, Undo and import', async () => {
   const { client } = await followWithSample('history-and-import', 0);
   const file = new File(codeIn('guides/history-and-import.md', 'csv'), 'tasks.csv');
   const preview = await (await (await client.get('/task')).follow('Import')).submit('Preview', { File: file });
-  assert.match(preview.text, /New 2 Changed 0 Unchanged 0 Bad 1 .* 4 Priority/);
+  assert.match(
+    preview.text,
+    /New 2 Changed 0 Unchanged 0 Bad 1 .* 4 Priority “Urgent” is not one of the choices: Low, Normal, High\./,
+  );
   assert.deepEqual((await client.get('/task')).rows, []);
   await preview.submit('Skip the bad rows and import');
   assert.deepEqual(column(await client.get('/task'), 'Priority'), ['High', 'Low']);
