@@ -20,7 +20,7 @@ export function books({ Book }: ShopModel): Controller {
       },
       totals: { price: 'average', costPrice: 'average', stock: 'sum' },
       choosable: ['genres', 'isbn', 'published', 'sold'],
-      fieldOptions: { genres: { labels: 2 } },
+      fieldOptions: { genres: { maxLabels: 2 } },
       perPage: 25,
     },
     view: {

@@ -62,7 +62,7 @@ export function customers({ Customer }: ShopModel): Controller {
     group: 'Sales',
     icon: 'users',
     require: isStaff,
-    list: { fields: ['name', 'email', 'town', 'newsletter', 'orders'], fieldOptions: { orders: { labels: 2 } } },
+    list: { fields: ['name', 'email', 'town', 'newsletter', 'orders'], fieldOptions: { orders: { maxLabels: 2 } } },
     view: { exclude: ['id'] },
   });
 }

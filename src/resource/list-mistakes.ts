@@ -13,8 +13,8 @@ import type { ListScreen, ViewScreen } from './options.ts';
 const NOT_STORED = 'is worked out after it is read, so the database cannot total or group it.';
 
 function labelMistakes({ fieldOptions = {} }: ListScreen): string[] {
-  return Object.entries(fieldOptions).flatMap(([name, { labels = 0 } = {}]) => {
-    const fits = Number.isInteger(labels) && labels >= 0 && labels <= MAX_LABELS;
+  return Object.entries(fieldOptions).flatMap(([name, { maxLabels = 0 } = {}]) => {
+    const fits = Number.isInteger(maxLabels) && maxLabels >= 0 && maxLabels <= MAX_LABELS;
     return fits ? [] : `"${name}" takes a whole number up to ${MAX_LABELS}.`;
   });
 }
@@ -51,7 +51,7 @@ function groupMistake(collection: Collection, { groupBy, reorder }: ListScreen):
 export function listMistakes(collection: Collection, options: ListScreen): string[] {
   const byOption = {
     tabs: tabMistakes(options.tabs),
-    labels: labelMistakes(options),
+    maxLabels: labelMistakes(options),
     totals: totalMistakes(collection, options),
     groupBy: [groupMistake(collection, options) ?? []].flat(),
   };

@@ -15,8 +15,8 @@ export function createFieldView(
 ): FieldView {
   if (!selection.fieldOptions && !selection.typeOptions) return new FieldView(options);
   const { path, field } = options.path;
-  const { viewport, labels, ...own } = optionsFor(selection, path, field);
+  const { viewport, maxLabels, ...own } = optionsFor(selection, path, field);
   const merged = { ...options, ...own, linksRecord: options.linksRecord && !own.uri };
-  if (labels && !viewport && isToMany(field)) return new RelatedLabels(merged, labels, records);
+  if (maxLabels && !viewport && isToMany(field)) return new RelatedLabels(merged, maxLabels, records);
   return new (viewport ?? FieldView)(merged);
 }

@@ -29,9 +29,9 @@ export interface ValueOptions<T = unknown> extends FieldScreenOptions<ViewPortCl
   readonly attributes?: Attributes | AttributesOf<T>;
   /**
    * A to-many relation shows the labels of this many records, as links, in place of its count. At most 20.
-   * @example crud(model.Book, { list: { fields: ['title', 'genres'], fieldOptions: { genres: { labels: 3 } } } });
+   * @example crud(model.Book, { list: { fields: ['title', 'genres'], fieldOptions: { genres: { maxLabels: 3 } } } });
    */
-  readonly labels?: number;
+  readonly maxLabels?: number;
 }
 
 /** Written as a method, so that options for one kind of record still pass for those of any. */

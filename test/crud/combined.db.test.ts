@@ -89,7 +89,7 @@ test('tabs, tiles, labels and groups agree about the trash', async () => {
     ada: { agent: { name: 'Ada' } },
   };
   const tabs = Object.fromEntries(Object.entries(conditions).map(([name, where]) => [name, { where }]));
-  const list = { tabs, fields: ['title', 'tags'], fieldOptions: { tags: { labels: 3 } }, groupBy: 'agent' };
+  const list = { tabs, fields: ['title', 'tags'], fieldOptions: { tags: { maxLabels: 3 } }, groupBy: 'agent' };
   const tiles = () => [
     Object.values(conditions).map((where) => new Figure({ title: 'N', collection: model.Ticket, where })),
   ];

@@ -118,7 +118,7 @@ function screensOf(model) {
   const collection = model.Job;
   const list = {
     fields: ['title', 'status', 'client', 'client.vip', 'client.credit', 'hours', 'margin', 'dueOn', 'tags', 'tasks'],
-    fieldOptions: { tags: { labels: 1 }, tasks: { labels: 2 } },
+    fieldOptions: { tags: { maxLabels: 1 }, tasks: { maxLabels: 2 } },
     tabs: Object.fromEntries(Object.entries(CONDITIONS).map(([name, where]) => [name, { where }])),
     totals: { hours: ['sum', 'maximum'], margin: 'sum', 'client.credit': 'average' },
     choosable: true,
@@ -143,7 +143,7 @@ function screensOf(model) {
     byVip: crud(collection, { list: { ...list, groupBy: 'client.vip' } }),
     byMargin: crud(collection, { list: { ...list, groupBy: 'margin' } }),
     byMonth: crud(collection, { list: { ...list, groupBy: { field: 'dueOn', per: 'month' } } }),
-    client: crud(model.Client, { list: { fields: ['name', 'jobs'], fieldOptions: { jobs: { labels: 2 } } } }),
+    client: crud(model.Client, { list: { fields: ['name', 'jobs'], fieldOptions: { jobs: { maxLabels: 2 } } } }),
     board: (c) => c.pushViewport(Dashboard, { title: 'Board', period: 'all', tiles }),
   };
 }

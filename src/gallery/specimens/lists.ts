@@ -30,7 +30,7 @@ export const lists: readonly Specimen[] = [
         collection: Book,
         title: 'Books',
         fields: ['title', 'genres', 'price', 'stock'],
-        fieldOptions: { genres: { labels: 1 } },
+        fieldOptions: { genres: { maxLabels: 1 } },
         choosable: ['author', 'published'],
         tabs: { listed: { where: { listed: true } }, soldOut: { where: { stock: 0 } } },
         totals: { price: ['average', 'maximum'], stock: 'sum' },

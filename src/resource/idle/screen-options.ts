@@ -39,7 +39,7 @@ export const VALUE: Uses<ValueOptions> = {
   uri: ANY,
   compact: ANY,
   attributes: ANY,
-  labels: only('to-many relations', isToMany),
+  maxLabels: only('to-many relations', isToMany),
 };
 
 export const ACTION_LINKS: Uses<ActionLinkOptions> = { memberActions: ANY, actionOrder: ANY, actionFilter: ANY };

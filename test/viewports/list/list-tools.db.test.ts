@@ -192,7 +192,7 @@ describe('the column chooser', () => {
 });
 
 describe('the labels of a to-many column', () => {
-  const list = { fields: ['subject', 'tags'], fieldOptions: { tags: { labels: 2 } } };
+  const list = { fields: ['subject', 'tags'], fieldOptions: { tags: { maxLabels: 2 } } };
   const tagsOf = (page) => page.rows.slice(0, 6).map((row) => row.Tags);
 
   test("are links in the target's order and scope, with how many more", async () => {
@@ -211,7 +211,7 @@ describe('the labels of a to-many column', () => {
   test('take one query for each column, also through a relation', async () => {
     const fields = ['subject', 'tags', 'team.tickets'];
     const { client, as } = await desk({
-      list: { fields, fieldOptions: { tags: { labels: 2 }, 'team.tickets': { labels: 1 } } },
+      list: { fields, fieldOptions: { tags: { maxLabels: 2 }, 'team.tickets': { maxLabels: 1 } } },
     });
     assert.equal(await queriesOf(() => client.get('/ticket')), 3);
     const siblings = (page) => page.rows.slice(0, 4).map((row) => row['Team: Tickets']);
@@ -365,7 +365,7 @@ test('mistakes in these options stop the app at its start', async () => {
     [{ tabs: { open: { status: 'open' } } }, /"open" needs a "where"/],
     [{ tabs: { all: { where: { status: 'open' } } } }, /"all" has every record/],
     [{ choosable: ['twon'] }, /no field "twon"/],
-    [{ fieldOptions: { tags: { labels: 50 } } }, /up to 20/],
+    [{ fieldOptions: { tags: { maxLabels: 50 } } }, /up to 20/],
     [{ totals: { huors: 'sum' } }, /no field "huors"/],
     [{ totals: { hours: 'total' } }, /"total".*sum, average/],
     [{ totals: { subject: 'sum' } }, /"subject" is no number/],
