@@ -1,4 +1,4 @@
-import { type Entry, type Filter, fingerprint, InputError, type ModelObject, type Reference } from 'viewstack';
+import { type ActionEntry, type Filter, fingerprint, InputError, type ModelObject, type Reference } from 'viewstack';
 import type { Column } from './column.ts';
 import type { Mapping } from './mapping.ts';
 import type { SheetRow } from './sheet/index.ts';
@@ -58,7 +58,7 @@ export class RowImporter {
   async take(batch: readonly SheetRow[]): Promise<ImportRow[]> {
     const rows = batch.map((source) => this.#read(source));
     await this.#findRecords(rows);
-    const [updates, creates] = [new Map<ImportRow, Entry>(), new Map<ImportRow, Entry>()];
+    const [updates, creates] = [new Map<ImportRow, ActionEntry>(), new Map<ImportRow, ActionEntry>()];
     for (const row of rows) {
       if (row.problems.length === 0) this.#checkRepeats(row);
       const entry = row.problems.length === 0 && (row.record ? this.#toUpdate(row, row.record) : this.#toCreate(row));
@@ -125,7 +125,7 @@ export class RowImporter {
     }
   }
 
-  #toCreate(row: ImportRow): Entry | undefined {
+  #toCreate(row: ImportRow): ActionEntry | undefined {
     const { create } = this.#target;
     if (!create) return void this.#refuse(row, this.#mapping.match[0], 'import.cannot_create');
     const input: [string, unknown][] = [];
@@ -139,7 +139,7 @@ export class RowImporter {
     return row.problems.length === 0 ? { input: Object.fromEntries(input) } : undefined;
   }
 
-  #toUpdate(row: ImportRow, record: ModelObject): Entry | undefined {
+  #toUpdate(row: ImportRow, record: ModelObject): ActionEntry | undefined {
     const { update, shown } = this.#target;
     const input: [string, unknown][] = [];
     for (const column of this.#mapping.columns) {
@@ -159,7 +159,7 @@ export class RowImporter {
     return { key: record.key, input: Object.fromEntries(input), expected: Object.fromEntries(expected) };
   }
 
-  async #run(form: Form | undefined, entries: ReadonlyMap<ImportRow, Entry>): Promise<void> {
+  async #run(form: Form | undefined, entries: ReadonlyMap<ImportRow, ActionEntry>): Promise<void> {
     if (!form || entries.size === 0) return;
     const { collection, context } = this.#target;
     const { columns } = this.#mapping;

@@ -1,4 +1,4 @@
-import type { Action, Entry } from '../model/action.ts';
+import type { Action, ActionEntry } from '../model/action.ts';
 import type { Collection } from '../model/collection.ts';
 import type { ModelContext } from '../model/context.ts';
 import { NotFoundError, ValidationError } from '../model/errors.ts';
@@ -178,7 +178,7 @@ export class Positions {
   ): Promise<string | undefined> {
     const { runEach, within } = this.#setup;
     const entries = placings.map(
-      ([{ key, values }, position]): Entry => ({
+      ([{ key, values }, position]): ActionEntry => ({
         key,
         input: { [this.#name]: this.#stored(position) },
         expected: parked ? undefined : { [this.#name]: fingerprint(values[this.#name]) },

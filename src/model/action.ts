@@ -79,7 +79,7 @@ export interface ActionResult {
 }
 
 /** One record's input to `runEach`. An update also names its record. */
-export interface Entry extends Pick<ActionCall, 'key' | 'expected'> {
+export interface ActionEntry extends Pick<ActionCall, 'key' | 'expected'> {
   readonly input: Values;
 }
 
@@ -89,7 +89,7 @@ export interface EachCall extends Pick<ActionCall, 'context' | 'within' | 'prese
 }
 
 /** What became of one entry. It was saved unless it has issues. */
-export interface Outcome {
+export interface EntryOutcome {
   readonly key: Key | undefined;
   /** The fields that get another value. */
   readonly changed: readonly string[];
@@ -131,7 +131,7 @@ export interface Action<T = any, E = any, I = RecordInput<E>> {
    * Only for the built-in `create` and `update`: `run` for many records, with far fewer statements. It saves the good
    * entries, and gives the issues of the others. To save all or nothing, call it in `collection.asOneAction`.
    */
-  readonly runEach?: ((entries: readonly Entry[], call?: EachCall) => Promise<Outcome[]>) | undefined;
+  readonly runEach?: ((entries: readonly ActionEntry[], call?: EachCall) => Promise<EntryOutcome[]>) | undefined;
 }
 
 /** What deleting some records does to those of one other collection. */

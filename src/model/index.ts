@@ -1,9 +1,9 @@
 export type {
   Action,
   ActionCall,
+  ActionEntry,
   ActionResult,
   DeleteEffect,
-  Entry,
   Expected,
   LinkChanges,
   RowChanges,

@@ -1,4 +1,4 @@
-import type { ActionCall, EachCall, Entry, Outcome } from '../../action.ts';
+import type { ActionCall, ActionEntry, EachCall, EntryOutcome } from '../../action.ts';
 import type { Collection } from '../../collection.ts';
 import { type ModelContext, modelContext } from '../../context.ts';
 import { BusyError, ConflictError, ForbiddenError, type Issue, NotFoundError, ValidationError } from '../../errors.ts';
@@ -29,7 +29,7 @@ function issuesIn(error: unknown): readonly Issue[] | undefined {
 }
 
 /** While it is planned, the paths of an entry start with its place among the others. */
-function refused(issues: readonly Issue[]): Outcome {
+function refused(issues: readonly Issue[]): EntryOutcome {
   const own = issues.map(({ path, message }) => ({
     path: typeof path[0] === 'number' ? path.slice(1) : path,
     message,
@@ -39,7 +39,7 @@ function refused(issues: readonly Issue[]): Outcome {
 
 /** One call of `runEach`. */
 class EachRun {
-  readonly outcomes = new Map<Entry, Outcome>();
+  readonly outcomes = new Map<ActionEntry, EntryOutcome>();
   readonly #collection: Collection;
   readonly #name: string;
   readonly #call: ActionCall;
@@ -55,21 +55,21 @@ class EachRun {
   }
 
   /** Gives each entry its outcome. */
-  async settle(entries: readonly Entry[]): Promise<void> {
+  async settle(entries: readonly ActionEntry[]): Promise<void> {
     if (entries.length === 0) return;
     try {
       for (const [entry, outcome] of await this.#attempt(entries)) this.outcomes.set(entry, outcome);
     } catch (error) {
       const issues = issuesIn(error);
       if (!issues) throw error;
-      if (entries.length === 1) return void this.outcomes.set(entries[0] as Entry, refused(issues));
+      if (entries.length === 1) return void this.outcomes.set(entries[0] as ActionEntry, refused(issues));
       for (const part of inBatches(entries, Math.ceil(entries.length / PARTS))) await this.settle(part);
       return;
     }
     await this.settle(entries.filter((entry) => !this.outcomes.has(entry)));
   }
 
-  #attempt(entries: readonly Entry[]): Promise<[Entry, Outcome][]> {
+  #attempt(entries: readonly ActionEntry[]): Promise<[ActionEntry, EntryOutcome][]> {
     const save = new Save(this.#call, this.#context, this.#writing, planRelation);
     const explain = (error: unknown): Promise<unknown> => explainError(save, this.#collection, error);
     if (!this.#writing)
@@ -83,26 +83,30 @@ class EachRun {
   }
 
   /** If any are refused, it gives only their outcomes. The plan of the others may count on them, so it is made again. */
-  async #save(save: Save, entries: readonly Entry[], transaction?: Transaction): Promise<[Entry, Outcome][]> {
+  async #save(
+    save: Save,
+    entries: readonly ActionEntry[],
+    transaction?: Transaction,
+  ): Promise<[ActionEntry, EntryOutcome][]> {
     const rows = await this.#open(save, entries);
     await planRows(save, { collection: this.#collection, prefix: '', within: this.#call.within }, rows);
     await checkUniques(save);
     const issues = [...save.conflicts, ...save.issues];
     if (issues.some(({ path }) => typeof path[0] !== 'number')) throw new ValidationError(issues);
     const byPlace = Map.groupBy(issues, ({ path }) => path[0] as number);
-    if (byPlace.size > 0) return [...byPlace].map(([at, own]) => [entries[at] as Entry, refused(own)]);
+    if (byPlace.size > 0) return [...byPlace].map(([at, own]) => [entries[at] as ActionEntry, refused(own)]);
     const changed = rows.filter((row) => row.changed);
     if (transaction && changed.length > 0) {
       await storeAll(save, transaction, ...changed);
       transaction.announce({ count: changed.length });
     }
     return rows.map(({ key, outcome }, at) => [
-      entries[at] as Entry,
+      entries[at] as ActionEntry,
       { key, changed: [...outcome.keys()], issues: [] },
     ]);
   }
 
-  async #open(save: Save, entries: readonly Entry[]): Promise<Row[]> {
+  async #open(save: Save, entries: readonly ActionEntry[]): Promise<Row[]> {
     const [collection, context, { preset, within }] = [this.#collection, this.#context, this.#call];
     if (this.#name === 'create')
       return entries.map(({ input }, at) => new Row(collection, { path: [at], input, preset }));
@@ -139,14 +143,14 @@ export function asOneAction<R>(
 export async function runEach(
   collection: Collection,
   name: string,
-  entries: readonly Entry[],
+  entries: readonly ActionEntry[],
   call: EachCall,
-): Promise<Outcome[]> {
+): Promise<EntryOutcome[]> {
   const context = call.context ?? modelContext();
   demand(collection, name, context);
   const run = new EachRun(collection, name, call, context);
   // Copies, since one object may be given twice.
   const own = entries.map((entry) => ({ ...entry }));
   for (const batch of inBatches(own)) await run.settle(batch);
-  return own.map((entry) => run.outcomes.get(entry) as Outcome);
+  return own.map((entry) => run.outcomes.get(entry) as EntryOutcome);
 }
