@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Collection, type Field, fieldValues, type ModelContext, type Reference, type StoredRow } from 'viewstack';
+import { type Collection, type Field, type ModelContext, type Reference, type StoredRow, valuesOfRow } from 'viewstack';
 
 /** A to-many or one-to-one relation, seen from the rows that hold its foreign key. */
 export interface Holding {
@@ -24,7 +24,7 @@ export function referenceIn(
   name: string,
   context: ModelContext,
 ): Reference | undefined {
-  return (fieldValues(collection, row, context, [name])[name] as Reference | null) ?? undefined;
+  return (valuesOfRow(collection, row, context, [name])[name] as Reference | null) ?? undefined;
 }
 
 /** The collections that have a history, and all that their relations lead to. */

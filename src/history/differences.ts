@@ -4,9 +4,9 @@ import {
   type Context,
   exportValue,
   type Field,
-  fieldValues,
   type Reference,
   showValue,
+  valuesOfRow,
 } from 'viewstack';
 import type { KeptChange } from './log.ts';
 import type { Found, Records } from './records.ts';
@@ -64,7 +64,7 @@ function differenceOf(label: string, field: Field, sides: readonly (ShownValue |
 async function differencesIn(c: Context, records: Records, change: KeptChange, view: View): Promise<Difference[]> {
   const { collection, kind } = change;
   if (!collection) return [];
-  const sides = [change.before, change.after].map((row) => row && fieldValues(collection, row, c));
+  const sides = [change.before, change.after].map((row) => row && valuesOfRow(collection, row, c));
   const readable = new Map(collection.fields(c).map((field) => [field.name, field]));
   const differences: Difference[] = [];
   for (const name of new Set(view.fields)) {

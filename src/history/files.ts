@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Change, type FileInfo, fieldValues, type ModelContext, type StoredRow } from 'viewstack';
+import { type Change, type FileInfo, type ModelContext, type StoredRow, valuesOfRow } from 'viewstack';
 import type { HistoryTables } from './tables.ts';
 
 /** Viewstack starts the name of an upload so. Any other file may be shared, and is never removed. */
@@ -9,7 +9,7 @@ function uploadsIn({ collection, fields }: Change, row: StoredRow | undefined, c
   return fields.flatMap((name) => {
     const folder = collection?.allFields.get(name)?.options.folder;
     if (!collection || folder === undefined) return [];
-    const info = fieldValues(collection, row, context, [name])[name] as FileInfo | null | undefined;
+    const info = valuesOfRow(collection, row, context, [name])[name] as FileInfo | null | undefined;
     const stored = info?.version ?? info?.name ?? '';
     const [token] = UPLOADED.exec(stored) ?? [];
     return token === undefined ? [] : { token, path: resolve(folder, stored) };

@@ -2,7 +2,6 @@ import {
   type Collection,
   type Context,
   type Crud,
-  fieldValues,
   formatKey,
   type Key,
   listWithRows,
@@ -10,6 +9,7 @@ import {
   type PastRow,
   type Reference,
   type StoredRow,
+  valuesOfRow,
 } from 'viewstack';
 import { recordId } from './collections.ts';
 import type { KeptChange, Log } from './log.ts';
@@ -94,7 +94,7 @@ export class Records {
   #wantRelated(collection: Collection, row: StoredRow | undefined): void {
     for (const { name, relation } of collection.allFields.values()) {
       if (relation?.kind !== 'manyToOne' && relation?.kind !== 'oneToOne') continue;
-      const reference = fieldValues(collection, row, this.#c, [name])[name] as Reference | null | undefined;
+      const reference = valuesOfRow(collection, row, this.#c, [name])[name] as Reference | null | undefined;
       this.want(relation.target, reference?.key);
     }
   }

@@ -1,4 +1,4 @@
-import { type Collection, type Context, type Crud, type Field, fieldValues, formatKey } from 'viewstack';
+import { type Collection, type Context, type Crud, type Field, formatKey, valuesOfRow } from 'viewstack';
 import { type Holding, recordId, referenceIn } from './collections.ts';
 import type { KeptChange, Log } from './log.ts';
 import { offersOf } from './offers.ts';
@@ -130,7 +130,7 @@ export class Sight {
       const target = relation?.pivot && (await this.records.find(relation.target, segmentAt(relation.pivot.to) ?? ''));
       // Several relations may share a link table, each with its own fixed values in it.
       const fixed = Object.entries(field.options.link?.values ?? {});
-      const values = fieldValues(
+      const values = valuesOfRow(
         pivot,
         row,
         this.context,

@@ -45,5 +45,5 @@ export { onWrite, type WriteEvent } from './write/commit/transaction.ts';
 export type { ActionRun, Change, ChangeBatch, ChangeListener, StoredRow } from './write/feed/change.ts';
 export { onChange } from './write/feed/listeners.ts';
 export { revertChanges } from './write/feed/revert.ts';
-export { fieldValues, listWithRows, type PastRow } from './write/feed/rows.ts';
+export { listWithRows, type PastRow, valuesOfRow } from './write/feed/rows.ts';
 export { undoLimitOf } from './write/feed/undoing.ts';

@@ -4,11 +4,11 @@ import {
   type Context,
   type Crud,
   ForbiddenError,
-  fieldValues,
   formatKey,
   type Key,
   Screen,
   ValidationError,
+  valuesOfRow,
 } from 'viewstack';
 import type { KeptChange, Log } from '../log.ts';
 import { offersOf } from '../offers.ts';
@@ -58,7 +58,7 @@ async function culprit(
       (each) => each.collection === collection && each.key !== undefined && formatKey(each.key) === record.segment,
     );
     const row = Object.entries(change?.after ?? {}).filter(([column]) => columns.includes(column));
-    const values = fieldValues(collection, Object.fromEntries(row), c);
+    const values = valuesOfRow(collection, Object.fromEntries(row), c);
     const fields = collection.fields(c).filter(({ name }) => name in values && crud.fields('view').includes(name));
     const labels = new Intl.ListFormat(c.locale.tag).format(fields.map((field) => c.locale.fieldLabel(field)));
     const params = { noun: c.locale.collectionLabel(collection, 'singular'), record: record.label, fields: labels };

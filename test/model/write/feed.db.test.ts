@@ -6,11 +6,11 @@ import {
   ConflictError,
   entityManager,
   ForbiddenError,
-  fieldValues,
   modelContext,
   onChange,
   onWrite,
   revertChanges,
+  valuesOfRow,
 } from 'viewstack';
 import { folderWith, gadgets } from '../../support/app.ts';
 import { listen } from '../../support/feed.ts';
@@ -283,12 +283,12 @@ test('a stored row gives the values of the fields that the caller may read', asy
   const { tenant, ...shown } = input;
   const { changes, result } = await listen((context) => Author.create(shown, { context, preset: { tenant } }));
   const rest = { id: result.key, 'home.postCode': null, 'office.postCode': null };
-  assert.deepEqual({ ...fieldValues(Author, changes[0].after) }, { ...shown, ...rest, password: null });
+  assert.deepEqual({ ...valuesOfRow(Author, changes[0].after) }, { ...shown, ...rest, password: null });
   const book = await listen((context) => Book.create({ title: 'V', price: '1.50', author: result.key }, { context }));
-  const { price, author } = fieldValues(Book, book.changes[0].after);
+  const { price, author } = valuesOfRow(Book, book.changes[0].after);
   assert.deepEqual([price, author.key], ['1.50', result.key]);
   assert.deepEqual(
-    { ...fieldValues(modelWith({ Book: { access: { read: false } } }).Book, book.changes[0].after) },
+    { ...valuesOfRow(modelWith({ Book: { access: { read: false } } }).Book, book.changes[0].after) },
     {},
   );
 });

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { after, describe, test } from 'node:test';
 import { defineEntity, p } from '@mikro-orm/core';
 import { MikroORM } from '@mikro-orm/sqlite';
-import { action, crud, fieldValues, introspect, modelContext, onChange, reflect, revertChanges } from 'viewstack';
+import { action, crud, introspect, modelContext, onChange, reflect, revertChanges, valuesOfRow } from 'viewstack';
 import { site } from '../../support/app.ts';
 import { loadDatabase, openAwkward } from '../../support/awkward.ts';
 import { dialect, openOrm } from '../../support/database.ts';
@@ -122,7 +122,7 @@ test('the awkward schema can be emptied row by row, and comes back as it was', a
         // MariaDB gives a list only six digits of a float.
         const comparable = (value) =>
           typeof value === 'number' && value % 1 ? value.toPrecision(6) : (value?.segment ?? value?.size ?? value);
-        for (const [name, value] of Object.entries(fieldValues(collection, row)))
+        for (const [name, value] of Object.entries(valuesOfRow(collection, row)))
           if (values[name] !== null)
             assert.deepEqual(comparable(value), comparable(values[name]), `${collection.name}.${name}`);
         done.push([collection, heard.kept]);

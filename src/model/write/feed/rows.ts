@@ -32,9 +32,9 @@ export function kindOf(before: StoredRow | undefined, after: StoredRow | undefin
  * With `names` it gives those fields, whoever may read them. That is for rules, and not for showing.
  *
  * @example
- * const { price, author } = fieldValues(model.Book, change.before, context);
+ * const { price, author } = valuesOfRow(model.Book, change.before, context);
  */
-export function fieldValues(
+export function valuesOfRow(
   collection: Collection,
   row: StoredRow | undefined,
   context = modelContext(),
