@@ -38,7 +38,7 @@ function currencyOf(cell: Cell): string | undefined {
 }
 
 /** A column that stands for a field. It is shown all its cells, is settled, and can then read them. */
-export class Column {
+export class ImportColumn {
   readonly index: number;
   readonly heading: string;
   readonly field: Field;

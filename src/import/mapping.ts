@@ -1,5 +1,5 @@
 import type { Field } from 'viewstack';
-import { Column, formatNames } from './column.ts';
+import { formatNames, ImportColumn } from './column.ts';
 import { isFooter } from './footer.ts';
 import { fieldsByHeading, headingTest, namesKeyOf } from './headings.ts';
 import { cellText, openSheet, type Sheet, type SheetLimits, type SheetRow } from './sheet/index.ts';
@@ -20,11 +20,11 @@ export interface Choices {
 /** How a sheet's rows become records. */
 export interface Mapping {
   readonly sheet: Sheet;
-  readonly columns: readonly Column[];
+  readonly columns: readonly ImportColumn[];
   /** The columns that tell which record a row is. */
-  readonly match: readonly Column[];
+  readonly match: readonly ImportColumn[];
   /** The sets of columns whose values no two rows may share. */
-  readonly uniques: readonly (readonly Column[])[];
+  readonly uniques: readonly (readonly ImportColumn[])[];
   /** By the column's place, its first value. */
   readonly samples: readonly string[];
   readonly total: number;
@@ -43,7 +43,7 @@ export function openFile(target: Target, bytes: Uint8Array, choices: Choices, li
   return openSheet(bytes, { limits, encoding, separator, sheet, isHeading: headingTest(target) });
 }
 
-function columnsOf(target: Target, sheet: Sheet, choices: Choices): Column[] {
+function columnsOf(target: Target, sheet: Sheet, choices: Choices): ImportColumn[] {
   const importable = importableFields(target);
   const chosen = Object.values(choices.fields ?? {});
   const guessed = fieldsByHeading(target, sheet.header).map((field) => field?.name);
@@ -53,7 +53,7 @@ function columnsOf(target: Target, sheet: Sheet, choices: Choices): Column[] {
     if (!field) return [];
     const format = formatNames(field).find((each) => each === choices.formats?.[index]);
     const options = { index, heading, field, sheet };
-    return new Column(
+    return new ImportColumn(
       { ...options, format: format ?? (namesKeyOf(heading, field) ? 'key' : undefined) },
       target.context,
     );
@@ -61,7 +61,7 @@ function columnsOf(target: Target, sheet: Sheet, choices: Choices): Column[] {
 }
 
 /** Undefined unless each of the fields has a column. */
-function columnsFor(columns: readonly Column[], names: readonly string[]): Column[] | undefined {
+function columnsFor(columns: readonly ImportColumn[], names: readonly string[]): ImportColumn[] | undefined {
   const found = names.flatMap((name) => columns.find(({ field }) => field.name === name) ?? []);
   return found.length === names.length ? found : undefined;
 }

@@ -1,5 +1,5 @@
 import { type ActionEntry, type Filter, fingerprint, InputError, type ModelObject, type Reference } from 'viewstack';
-import type { Column } from './column.ts';
+import type { ImportColumn } from './column.ts';
 import type { Mapping } from './mapping.ts';
 import type { SheetRow } from './sheet/index.ts';
 import type { Form, Target } from './target.ts';
@@ -14,7 +14,7 @@ export class ImportRow {
   /** The record that it stands for, as that was. */
   record: ModelObject | undefined;
   /** The columns that change that record. */
-  changed: readonly Column[] = [];
+  changed: readonly ImportColumn[] = [];
 
   constructor(source: SheetRow) {
     this.source = source;
@@ -28,7 +28,7 @@ export class ImportRow {
 }
 
 /** The same for two rows or records with the same values in these columns. Undefined if one is empty or unread. */
-function identity(columns: readonly Column[], valueIn: (column: Column) => unknown): string | undefined {
+function identity(columns: readonly ImportColumn[], valueIn: (column: ImportColumn) => unknown): string | undefined {
   const parts: string[] = [];
   for (const column of columns) {
     const value = valueIn(column);
@@ -46,7 +46,7 @@ export class RowImporter {
   readonly #mapping: Mapping;
   readonly #dryRun: boolean;
   /** For each set of unique columns: the number of the first row that had some values. */
-  readonly #seen: Map<readonly Column[], Map<string, number>>;
+  readonly #seen: Map<readonly ImportColumn[], Map<string, number>>;
 
   constructor(target: Target, mapping: Mapping, dryRun: boolean) {
     this.#target = target;
@@ -69,7 +69,7 @@ export class RowImporter {
     return rows;
   }
 
-  #refuse(row: ImportRow, column: Column | undefined, id: string, params?: Record<string, unknown>): void {
+  #refuse(row: ImportRow, column: ImportColumn | undefined, id: string, params?: Record<string, unknown>): void {
     row.problems.push({ column: column?.heading, message: this.#target.context.locale.t(id, params) });
   }
 
