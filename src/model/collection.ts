@@ -290,7 +290,7 @@ export class Collection<T = any, A extends string = string, S = unknown> {
    * @example
    * const { values, groups } = await model.Order.aggregate({
    *   measures: { orders: 'count', revenue: { sum: 'total' } },
-   *   groupBy: { field: 'placedAt', period: 'month' },
+   *   groupBy: { field: 'placedAt', per: 'month' },
    * });
    */
   aggregate<const M = Record<never, never>, Q = unknown>(
