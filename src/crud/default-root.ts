@@ -20,20 +20,30 @@ export function segmentsOf(names: readonly string[], reserved: readonly string[]
   );
 }
 
+/** What a config file says of one collection's screens. */
+export interface ScreenChoices {
+  /** The list's columns. */
+  readonly fields?: readonly string[] | undefined;
+  readonly summary?: boolean | undefined;
+}
+
 /**
  * A home page, and a CRUD controller for each collection at its name in snake case.
- * `lists` has the columns of some. With it, every list has the column chooser's button.
+ * With `screens`, every list has the column chooser's button.
  */
 export function defaultRoot(
   { model, title = 'Viewstack', plugins = [] }: AppOptions,
-  lists?: ReadonlyMap<string, readonly string[]>,
+  screens?: ReadonlyMap<string, ScreenChoices>,
 ): Controller {
   if (!model) throw new Error('createApp needs a "root" controller, or a "model" to make one from.');
   const segments = segmentsOf(Object.keys(model), reservedPaths(plugins));
   const children = Object.entries(model).map(([name, collection]) => {
-    const fields = lists?.get(name);
+    const { fields, summary } = screens?.get(name) ?? {};
     const list = fields ? { fields, choosable: [] } : { choosable: true };
-    return [segments.get(name), crud(collection, lists ? { list } : {})];
+    return [
+      segments.get(name),
+      crud(collection, screens ? { list, summary: summary === false ? false : undefined } : {}),
+    ];
   });
   return controller({
     base: (c) => c.pushViewport(SiteLayout, { title }),

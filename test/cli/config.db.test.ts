@@ -38,7 +38,7 @@ const refusal = (content) =>
   configured(content).then(assert.fail, ({ message }) => message.replaceAll(path, 'site.json').split('\n  '));
 
 describe('a config file', async () => {
-  const { description, title, lists } = await configured({
+  const { description, title, screens } = await configured({
     title: 'Diary',
     tables: {
       people: {
@@ -59,13 +59,13 @@ describe('a config file', async () => {
       },
       notes: { readOnly: true, columns: { body: { type: 'markdown' }, person_id: { relation: false } } },
       scraps: { hidden: true },
-      memos: { softDelete: 'removed_on' },
+      memos: { softDelete: 'removed_on', summary: false },
     },
   });
   const { model, orm, warnings } = await openDescribed(location, description, {});
   test.after(() => orm.close(true));
   const visitor = testClient(
-    await createApp({ model, root: defaultRoot({ model, title }, lists), secret: 's'.repeat(32) }),
+    await createApp({ model, root: defaultRoot({ model, title }, screens), secret: 's'.repeat(32) }),
   );
 
   test('gives a table a trash', async () => {
@@ -75,6 +75,11 @@ describe('a config file', async () => {
       [[], 'Call'],
     );
     assert.match(String(await refusal({ tables: { memos: { softDelete: 'name' } } })), /"name" must be a boolean/);
+  });
+
+  test("turns a table's summary off", async () => {
+    const statuses = [(await visitor.get('/memo/summary')).status, (await visitor.get('/entry/summary')).status];
+    assert.deepEqual(statuses, [404, 200]);
   });
 
   test('chooses names, labels, relations, and the columns and order of a list', async () => {

@@ -1,3 +1,4 @@
+import type { ScreenChoices } from '../../crud/default-root.ts';
 import { isTable, qualified } from '../../orm/dialects/catalog.ts';
 import type { Description } from '../../orm/introspect/description.ts';
 import { describeDatabase, type ReadOptions } from '../../orm/introspect/read.ts';
@@ -9,8 +10,8 @@ import { readOptionsOf, type TableEntry, tableEntries } from './reading.ts';
 export interface Configured {
   readonly description: Description;
   readonly title?: string | undefined;
-  /** The fields of each list that the file chooses, by entity name. */
-  readonly lists: ReadonlyMap<string, readonly string[]>;
+  /** By entity name. */
+  readonly screens: ReadonlyMap<string, ScreenChoices>;
 }
 
 /** Describes a database as the flags and the file of `--config` ask. Throws with every mistake in the file at once. */
@@ -19,8 +20,8 @@ export async function describeConfigured(
   flags: ReadOptions,
   path: string | undefined,
 ): Promise<Configured> {
-  const lists = new Map<string, readonly string[]>();
-  if (path === undefined) return { description: await describeDatabase(database, flags).catch(inFlags), lists };
+  const screens = new Map<string, ScreenChoices>();
+  if (path === undefined) return { description: await describeDatabase(database, flags).catch(inFlags), screens };
   const file = new ConfigFile(path);
   let entries: readonly TableEntry[] = [];
   const derived = await describeDatabase(database, flags, (tables) => {
@@ -33,8 +34,7 @@ export async function describeConfigured(
     if (!entry) return entity;
     const correction = new EntityCorrection(file, entry, entity);
     const corrected = correction.corrected();
-    const fields = correction.listFields();
-    if (fields) lists.set(entity.name, fields);
+    screens.set(entity.name, { fields: correction.listFields(), summary: entry.config.summary });
     if (!entity.collection) {
       file.refuse(
         entry.place,
@@ -45,5 +45,5 @@ export async function describeConfigured(
     return corrected;
   });
   file.assertSound();
-  return { description: { ...derived, entities, warnings }, title: file.config.title, lists };
+  return { description: { ...derived, entities, warnings }, title: file.config.title, screens };
 }

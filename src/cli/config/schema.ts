@@ -25,6 +25,7 @@ const table = z
     plural: text.describe('What several records are called, as in the navigation.'),
     label: z.union([name, names]).describe('The column that names a record, or several to join by spaces.'),
     list: names.describe('The columns of its list, in order.'),
+    summary: z.boolean().describe('false turns off the charts of its list.'),
     sort: names.describe('The order of its list: columns, with - before a descending one.'),
     group: text.describe('The heading under which the navigation has it.'),
     navigation: z.boolean().describe('Whether the navigation has it. Its paths work either way.'),

@@ -31,11 +31,15 @@ function starter(part: 'app' | 'from-database'): Record<string, string> {
 }
 
 /** A controller for each collection, at the path that `serve` gives it. */
-function childLines({ description, lists }: Configured): string {
+function childLines({ description, screens }: Configured): string {
   const names = description.entities.filter(({ collection }) => collection).map(({ name }) => name);
   const lines = [...segmentsOf(names)].map(([name, segment]) => {
-    const fields = lists.get(name)?.map(quoted).join(', ');
-    const options = fields === undefined ? '' : `, { list: { fields: [${fields}] } }`;
+    const { fields, summary } = screens.get(name) ?? {};
+    const given = [
+      fields && `list: { fields: [${fields.map(quoted).join(', ')}] }`,
+      summary === false && 'summary: false',
+    ].filter(Boolean);
+    const options = given.length === 0 ? '' : `, { ${given.join(', ')} }`;
     return `      ${/^[a-z]\w*$/.test(segment) ? segment : quoted(segment)}: crud(model.${name}${options}),\n`;
   });
   return lines.join('');

@@ -71,7 +71,11 @@ export async function serve(options: ServeOptions): Promise<void> {
   const { database, selection, readOnly, host, port, timeZone, authDb, trustProxy } = options;
   const location = locate(database);
   const skin = await skinFrom(options.skin);
-  const { description, title, lists } = await describeConfigured(database, { ...selection, readOnly }, options.config);
+  const { description, title, screens } = await describeConfigured(
+    database,
+    { ...selection, readOnly },
+    options.config,
+  );
   const found = await openDescribed(database, description, { readOnly });
   let signIn: AccountsFile | undefined;
   let history: HistoryFile | undefined;
@@ -87,7 +91,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     const app = await createApp({
       ...skin,
       ...site,
-      root: defaultRoot(site, lists),
+      root: defaultRoot(site, screens),
       languages: [...new Set(['en', ...builtInLanguages])],
       messages: found.model.User ? usersAsAccounts() : undefined,
       search: true,
