@@ -3,6 +3,8 @@ import type { Context } from '../context.ts';
 const FORM = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i;
 /** It is read before any access rule has been asked, so not much. */
 const MOST_BYTES = 256 * 1024;
+/** Less still of a body that does not state its length, and so may have no end. A browser's always states it. */
+const MOST_UNSTATED = 16 * 1024;
 
 const forms = new WeakMap<Context, FormData>();
 let isWanted = false;
@@ -26,11 +28,12 @@ async function smallForm({ req }: Context, type: string): Promise<FormData | und
   if (req.raw.bodyUsed) return req.formData();
   const reader = req.raw.clone().body?.getReader();
   const pieces: Uint8Array[] = [];
+  const most = req.header('content-length') === undefined ? MOST_UNSTATED : MOST_BYTES;
   let size = 0;
   for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {
     size += piece.value.length;
     // Not awaited: the promise is kept only when the request's own body has ended too.
-    if (size > MOST_BYTES) return void reader?.cancel().catch(() => {});
+    if (size > most) return void reader?.cancel().catch(() => {});
     pieces.push(piece.value);
   }
   return new Response(Buffer.concat(pieces), { headers: { 'content-type': type } }).formData();

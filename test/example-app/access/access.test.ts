@@ -192,7 +192,7 @@ test('the table shows each planted value to someone', () => {
   );
 });
 
-const STOREFRONT = ['Front page', 'Browse'];
+const STOREFRONT = ['Front page', 'Browse', 'Contact'];
 const BACK_OFFICE = ['Dashboard', 'Books', 'Authors', 'Genres', 'Orders 2', 'Customers', 'History'];
 for (const [person, navigation] of Object.entries({
   admin: [...STOREFRONT, 'Users', 'OAuth clients', ...BACK_OFFICE],
