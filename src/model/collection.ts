@@ -66,7 +66,7 @@ export interface CollectionOptions<T = unknown> {
   readonly icon?: string;
   /** `false` keeps its screens out of the navigation. Their paths still work. */
   readonly navigation?: boolean;
-  /** No action changes it. */
+  /** It has no built-in actions. Those of the app stay. */
   readonly readOnly?: boolean;
   /**
    * The timestamp or boolean that marks a record as deleted. `delete` then moves records to a trash, where the actions
