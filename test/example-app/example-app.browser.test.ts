@@ -104,7 +104,7 @@ test('a book is edited with its genres and its cover', async () => {
   await save(page);
 
   await page.goto(`${origin}/book/id/5/view`);
-  assert.deepEqual(await page.locator('.related tbody td:first-child').allInnerTexts(), ['Almanacs', 'Travel']);
+  assert.deepEqual(await page.locator('.related tbody td:first-child').allInnerTexts(), ['Travel', 'Almanacs']);
   const image = page.getByRole('img', { name: 'Cover' });
   assert.equal(await image.evaluate((element) => element.decode().then(() => element.naturalWidth)), 200);
   assert.deepEqual(await (await page.request.get(origin + (await image.getAttribute('src')))).body(), cover);

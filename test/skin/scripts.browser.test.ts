@@ -51,6 +51,8 @@ const { origin } = await openShop({
   screens: ({ Book }) => ({ search: crud(Book, { form: { fieldOptions: { author: { control: 'search' } } } }) }),
   skins,
   skin: ['bare', 'released', 'bootstrap'],
+  // A file that could not be kept gets a reminder.
+  keptFiles: { visitorBytes: 0 },
 });
 
 async function open(skin, path) {

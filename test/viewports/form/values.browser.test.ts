@@ -29,6 +29,7 @@ const clocks = instants.map((date) => date.toISOString().slice(11, 19));
 const VALUES = {
   string: awkward,
   text: awkward,
+  markdown: awkward,
   hidden: awkward,
   unknown: awkward,
   password: awkward,
