@@ -9,6 +9,7 @@ import { isToMany } from '../model/field.ts';
 import { canSort } from '../model/query-resolution.ts';
 import { MAX_LABELS } from '../viewports/related-labels.ts';
 import type { ListScreen, ViewScreen } from './options.ts';
+import { editableMistake } from './row-options.ts';
 
 const NOT_STORED = 'is worked out after it is read, so the database cannot total or group it.';
 
@@ -19,12 +20,24 @@ function labelMistakes({ fieldOptions = {} }: ListScreen): string[] {
   });
 }
 
-function totalMistakes(collection: Collection, { totals = {}, fields, choosable }: ListScreen): string[] {
+function columnMistake({ fields, exclude, choosable }: ListScreen, name: string): string | undefined {
+  const mayBeChosen = choosable === true || (typeof choosable === 'object' && choosable.includes(name));
+  const lacks = exclude?.includes(name) || (fields && !fields.includes(name) && !mayBeChosen);
+  return lacks ? `"${name}" is not a column of the list.` : undefined;
+}
+
+function editableMistakes(collection: Collection, options: ListScreen): string[] {
+  const { editable = [] } = options;
+  return editable.flatMap((name) => editableMistake(collection, name) ?? columnMistake(options, name) ?? []);
+}
+
+function totalMistakes(collection: Collection, options: ListScreen): string[] {
+  const { totals = {} } = options;
   return Object.keys(totals).flatMap((name) => {
     const path = collection.path(name);
     if (!path) return unknownField(collection, name) ?? [];
-    const mayBeChosen = choosable === true || (typeof choosable === 'object' && choosable.includes(name));
-    if (fields && !fields.includes(name) && !mayBeChosen) return `"${name}" is not a column of the list.`;
+    const unlisted = columnMistake(options, name);
+    if (unlisted) return unlisted;
     return kindsOf(totals, name).flatMap((kind) => {
       if (!TOTAL_KINDS.includes(kind)) return `"${kind}" is none of ${TOTAL_KINDS.join(', ')}.`;
       const adds = kind === 'sum' || kind === 'average';
@@ -47,12 +60,13 @@ function groupMistake(collection: Collection, { groupBy, reorder }: ListScreen):
   return isDated(path.field) ? undefined : `"${name}" is no date, and has no periods.`;
 }
 
-/** What is wrong with a list's tabs, labels, totals and groups. */
+/** What is wrong with a list's tabs, labels, totals, editable cells and groups. */
 export function listMistakes(collection: Collection, options: ListScreen): string[] {
   const byOption = {
     tabs: tabMistakes(options.tabs),
     maxLabels: labelMistakes(options),
     totals: totalMistakes(collection, options),
+    editable: editableMistakes(collection, options),
     groupBy: [groupMistake(collection, options) ?? []].flat(),
   };
   return Object.entries(byOption).flatMap(([option, texts]) => texts.map((text) => `${option}: ${text}`));

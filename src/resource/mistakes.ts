@@ -12,7 +12,7 @@ import { formOptions } from './forms.ts';
 import { listMistakes, relatedListMistakes } from './list-mistakes.ts';
 import { type CrudOptions, optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
-import { rowMistakes } from './row-options.ts';
+import { reorderMistakes } from './row-options.ts';
 
 const OPTION_NAMES = Object.keys({
   label: 0,
@@ -86,14 +86,17 @@ function openingMistakes(resource: Resource): string[] {
 }
 
 function containersAsMistakes(resource: Resource): string[] {
-  const check = (screen: string, given: string | undefined, takes: readonly string[]): string[] =>
-    given === undefined || takes.includes(given)
-      ? []
-      : [`${screen}: containersAs is "${given}". It takes: ${takes.join(', ')}.`];
+  type Given = { readonly containersAs?: string | undefined; readonly containers?: readonly unknown[] | undefined };
+  const check = (screen: string, { containersAs, containers }: Given, takes: readonly string[]): string[] => {
+    if (containersAs === undefined) return [];
+    const given = `${screen}: containersAs is "${containersAs}"`;
+    if (!takes.includes(containersAs)) return [`${given}. It takes: ${takes.join(', ')}.`];
+    return containers ? [] : [`${given}, but there are no "containers".`];
+  };
   return [
-    ...check('view', optionsOf(resource.options.view).containersAs, ['tabs', 'columns']),
+    ...check('view', optionsOf(resource.options.view), ['tabs', 'columns']),
     ...resource.actionScreens.flatMap((screen) =>
-      check(screen.action.name, formOptions(resource, screen).containersAs, ['steps', 'tabs', 'columns']),
+      check(screen.action.name, formOptions(resource, screen), ['steps', 'tabs', 'columns']),
     ),
   ];
 }
@@ -154,7 +157,7 @@ export function findMistakes(resource: Resource, route: Route): string[] {
       .map((name) => `actions: ${collection.name} has no action "${name}".${didYouMean(name, actions)}`),
     ...listMistakes(collection, optionsOf(options.list)).map((text) => `list: ${text}`),
     ...relatedListMistakes(collection, optionsOf(options.view)),
-    ...rowMistakes(collection, optionsOf(options.list)),
+    ...reorderMistakes(collection, optionsOf(options.list)),
     ...nestingMistakes(resource),
     ...openingMistakes(resource),
     ...containersAsMistakes(resource),

@@ -32,6 +32,14 @@ function ownFieldMistake(collection: Collection, name: string): string | undefin
   return unknownField(collection, name) ?? `"${name}" is a field of another record.`;
 }
 
+export function editableMistake(collection: Collection, name: string): string | undefined {
+  const field = collection.allFields.get(name);
+  if (!field) return ownFieldMistake(collection, name);
+  const { primary, generated, virtual, options } = field;
+  const isClosed = options.hidden === true || options.readOnly === true;
+  return isClosed || primary || generated || (virtual && !options.set) ? `no form can change "${name}".` : undefined;
+}
+
 function reorderMistake(collection: Collection, name: string, { sort = [], groupBy }: Ordered): string | undefined {
   const field = collection.allFields.get(name);
   if (!field) return ownFieldMistake(collection, name);
@@ -47,11 +55,7 @@ function reorderMistake(collection: Collection, name: string, { sort = [], group
   return `new records would have no place. Give ${collection.name}.${name} ${fill} in the model.`;
 }
 
-export function rowMistakes(collection: Collection, list: Ordered): string[] {
-  const { editable = [], reorder } = list;
-  const ofReorder = reorder === undefined ? undefined : reorderMistake(collection, reorder, list);
-  return [
-    ...editable.flatMap((name) => ownFieldMistake(collection, name) ?? []).map((text) => `list: editable: ${text}`),
-    ...(ofReorder === undefined ? [] : [`list: reorder: ${ofReorder}`]),
-  ];
+export function reorderMistakes(collection: Collection, list: Ordered): string[] {
+  const mistake = list.reorder === undefined ? undefined : reorderMistake(collection, list.reorder, list);
+  return mistake === undefined ? [] : [`list: reorder: ${mistake}`];
 }

@@ -292,6 +292,9 @@ test('mistaken options stop the app, and say what to do', async () => {
   for (const [own, message] of [
     [{ editable: ['huors'] }, /editable: Task has no field "huors"\. Did you mean "hours"/],
     [{ editable: ['board.name'] }, /"board\.name" is a field of another record/],
+    [{ editable: ['id'] }, /editable: no form can change "id"/],
+    [{ fields: ['name'], editable: ['hours'] }, /editable: "hours" is not a column/],
+    [{ exclude: ['hours'], totals: { hours: 'sum' } }, /totals: "hours" is not a column/],
     [{ reorder: 'name' }, /reorder: "name" is not a whole number/],
     [{ reorder: 'id' }, /"id" cannot be written/],
     [{ reorder: 'hours' }, /Give Task\.hours onCreate: 'next'/],
@@ -299,6 +302,8 @@ test('mistaken options stop the app, and say what to do', async () => {
   ]) {
     await assert.rejects(site({ task: crud(model.Task, { list: own }) }), message);
   }
+  const view = { containersAs: 'tabs', related: { tasks: { editable: ['huors'] } } };
+  await assert.rejects(site({ board: crud(model.Board, { view }) }), /tasks: editable: .*"huors".*no "containers"/s);
   const withTones = (tones) => () => reflect(orm, { Task }, { Task: { fields: { state: { tones } } } }).Task.fields();
   assert.throws(withTones({ don: 'success' }), /no choice "don"\. Did you mean "done"/);
   assert.throws(withTones({ done: 'green' }), /It takes: success, warning, danger/);
