@@ -18,5 +18,6 @@ export function plainOnPage(crud: Crud, { collection, options }: Resource): stri
 /** The same for the record's page and the export together. */
 export function plainElsewhere(crud: Crud, resource: Resource): string[] {
   const exported = crud.fields('export').filter((name) => crud.collection.path(name)?.field.type.control !== 'hidden');
-  return [...plainOnPage(crud, resource), ...exported];
+  const mark = crud.collection.definition.options.softDelete;
+  return [...plainOnPage(crud, resource).filter((name) => name !== mark), ...exported];
 }

@@ -6,7 +6,9 @@ import { optionsOf } from './options.ts';
 import type { Resource } from './resource.ts';
 
 export function exportedPaths(c: Context, { collection, options }: Resource): ResolvedPath[] {
+  // It is empty in every record outside the trash.
+  const mark = collection.definition.options.softDelete;
   return shownPaths(collection, optionsOf(options.export), c, () =>
-    collection.fields(c).flatMap((field) => (isToMany(field) ? [] : field.name)),
+    collection.fields(c).flatMap((field) => (isToMany(field) || field.name === mark ? [] : field.name)),
   );
 }

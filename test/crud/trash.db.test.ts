@@ -179,3 +179,13 @@ test('the page of a record in the trash has its counts, related values and files
   assert.equal((await client.get('/ticket/id/101/file/scan')).status, 404);
   assert.match((await client.get('/api/ticket/trash/id/101')).body, /"title":"Printer"/);
 });
+
+test("the trash's column is neither exported nor offered as a column, unless it is named", async () => {
+  const { client } = await open({ screens: { list: { fields: ['title'], choosable: true } } });
+  for (const uri of ['/ticket/export.csv', '/ticket?chooser=open']) {
+    const { body } = await client.get(uri);
+    assert.deepEqual([body.includes('Pokes'), body.includes('Deleted at')], [true, false], uri);
+  }
+  const named = await open({ screens: { export: { fields: ['title', 'deletedAt'] } } });
+  assert.match((await named.client.get('/ticket/export.csv')).body, /Deleted at/);
+});
