@@ -1,8 +1,9 @@
 import { isDated } from '../model/aggregate/resolution.ts';
 import { type Grouped, type GroupOptions, groupedPoints } from './grouped-points.ts';
+import { COLORS, type RingChoice } from './inks.ts';
 import { type Plot, plotOf } from './plot.ts';
 import { type ChartPoint, type Mark, markOf } from './point.ts';
-import { type Bar, barsOf, COLORS, type Slice, slicesOf } from './shapes.ts';
+import { type Bar, barsOf, type Slice, slicesOf } from './shapes.ts';
 import { type RecordsOrData, Tile, type TileOptions } from './tile.ts';
 import type { TileRecords } from './tile-records.ts';
 
@@ -127,15 +128,15 @@ export class ShareChart<T = unknown> extends Chart {
 
   /** What the slices add up to, where that is known. */
   total: string | undefined;
-  /** Where each label stands among the field's choices, so that it keeps its colour in every period. */
-  #order: readonly string[] = [];
+  /** The field's choices, so that each keeps its colour in every period. */
+  #choices: readonly RingChoice[] = [];
 
   constructor(options: ChartOptions<T> & { readonly [N in 'average' | 'minimum' | 'maximum']?: undefined }) {
     super(options as ChartOptions);
   }
 
   get slices(): Slice[] | undefined {
-    return slicesOf(this.marks, this.context.locale, this.#order);
+    return slicesOf(this.marks, this.context.locale, this.#choices);
   }
 
   /** @internal */
@@ -146,7 +147,13 @@ export class ShareChart<T = unknown> extends Chart {
     const { locale } = this.context;
     const values = by?.field.type.storage === 'boolean' ? [true, false] : by?.field.choices?.map(({ value }) => value);
     const isFew = by !== undefined && values !== undefined && values.length + Number(by.field.nullable) <= COLORS;
-    if (isFew) this.#order = values.map((value) => by.field.type.show(value, by.field, locale));
+    if (isFew) {
+      const tones = new Map(Object.entries(by.field.options.tones ?? {}));
+      this.#choices = values.map((value) => ({
+        label: by.field.type.show(value, by.field, locale),
+        tone: tones.get(String(value)),
+      }));
+    }
     const { points, rest, total } = await this.group(records, isFew ? undefined : COLORS - 1);
     this.total = total;
     return rest ? [...points, rest] : points;

@@ -1,5 +1,6 @@
 import type { Locale } from '../model/locale/locale.ts';
 import { percent } from './formats.ts';
+import { type Ink, inksOf, type RingChoice } from './inks.ts';
 import type { Mark } from './point.ts';
 import { extentOf, rounded } from './scale.ts';
 
@@ -10,16 +11,13 @@ export interface Bar extends Mark {
 }
 
 /** A stretch of a ring, in percent of the way round. */
-export interface Slice extends Mark {
+export interface Slice extends Mark, Ink {
   readonly start: number;
   readonly length: number;
   /** "12.5%". */
   readonly share: string;
-  /** Which of the skin's colours it has, from 1. */
-  readonly color: number;
 }
 
-export const COLORS = 6;
 const SHORTEST_BAR = 0.5;
 const SLICE_GAP = 0.6;
 
@@ -34,23 +32,22 @@ export function barsOf(marks: readonly Mark[], { direction }: Locale): Bar[] {
   });
 }
 
-/**
- * Undefined where the marks are not parts of a whole: one is negative, or all are zero. `order` has the labels
- * that keep their colours.
- */
-export function slicesOf(marks: readonly Mark[], locale: Locale, order: readonly string[]): Slice[] | undefined {
+/** Undefined where the marks are not parts of a whole: one is negative, or all are zero. */
+export function slicesOf(marks: readonly Mark[], locale: Locale, choices: readonly RingChoice[]): Slice[] | undefined {
   const sizes = marks.map(({ size }) => size ?? 0);
   const total = sizes.reduce((sum, size) => sum + size, 0);
   if (total === 0 || sizes.some((size) => size < 0)) return undefined;
   const gap = sizes.filter(Boolean).length > 1 ? SLICE_GAP : 0;
   let passed = 0;
-  let others = order.length;
-  return marks.map((mark) => {
-    const place = order.includes(mark.label) ? order.indexOf(mark.label) : others++;
+  const inkAt = inksOf(
+    marks.map(({ label }) => label),
+    choices,
+  );
+  return marks.map((mark, at) => {
     const part = (mark.size ?? 0) / total;
     const start = rounded(passed * 100);
     passed += part;
     const length = rounded(Math.max(part * 100 - gap, part * 50));
-    return { ...mark, start, length, share: percent(locale).format(part), color: (place % COLORS) + 1 };
+    return { ...mark, start, length, share: percent(locale).format(part), ...inkAt(at) };
   });
 }

@@ -24,7 +24,10 @@ export interface Visit {
 export interface Specimen {
   readonly name: string;
   /** Pushes its viewports, as a controller does. `model` has the gallery's invented books, authors and shops. */
-  index?(c: Context, model: Readonly<Record<'Author' | 'Book' | 'Genre' | 'Review' | 'Shop', Collection>>): unknown;
+  index?(
+    c: Context,
+    model: Readonly<Record<'Author' | 'Book' | 'Genre' | 'Loan' | 'Review' | 'Shop', Collection>>,
+  ): unknown;
   /** In place of `index`: a page of the sample app, such as `/book?sort=-price`. */
   readonly path?: string;
   /** Leads from that page to the state that is to be shown, as by sending a form. */

@@ -3,9 +3,11 @@ import type { Field } from './field.ts';
 
 const TONES = ['success', 'warning', 'danger'] as const;
 
+export type Tone = (typeof TONES)[number];
+
 /** By the values of a field of type `V`. */
 export type Tones<V> = {
-  readonly [K in unknown extends V ? string : Extract<V, string | number>]?: (typeof TONES)[number] | undefined;
+  readonly [K in unknown extends V ? string : Extract<V, string | number>]?: Tone | undefined;
 };
 
 export function checkTones({ owner, name, choices, options: { tones } }: Field): void {

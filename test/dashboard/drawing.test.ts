@@ -1,7 +1,18 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parse } from 'node-html-parser';
-import { BarChart, Dashboard, Figure, HttpError, LineChart, ListView, ShareChart, ViewPort } from 'viewstack';
+import {
+  BarChart,
+  collection,
+  Dashboard,
+  Figure,
+  HttpError,
+  LineChart,
+  ListView,
+  ShareChart,
+  ViewPort,
+} from 'viewstack';
+import { z } from 'zod';
 import { gadgets, ownSkin, site } from '../support/app.ts';
 
 let tiles = () => [];
@@ -82,6 +93,25 @@ test('a ring is for parts of a whole, and no values are said to be none', async 
   assert.deepEqual(page.all('circle[r=41]', 'stroke-dasharray'), ['0 0 24.4 200', '0 25 74.4 200']);
   assert.deepEqual(page.section('Negative').texts('.chart-bars tr'), ['P0 5', 'P1 -1']);
   assert.equal(page.texts('.chart-empty').length, 2);
+});
+
+test('a ring has the tones of its choices, unless too many would look alike', async () => {
+  const states = ['new', 'open', 'held', 'late', 'done'];
+  const schema = z.object({ id: z.int(), state: z.enum(states) });
+  const list = () => states.slice(1).map((state, id) => ({ id, state }));
+  const inks = async (tones) => {
+    const Job = collection({ name: 'Job', schema, key: 'id', list, fields: { state: { tones } } });
+    const page = await draw(() => [new ShareChart({ collection: Job, groupBy: 'state' })]);
+    return page.all('circle[r=41]', 'data-chart-color', 'opacity');
+  };
+  assert.deepEqual(await inks({ held: 'danger', late: 'danger', done: 'success' }), [
+    '6 0.6',
+    'danger 1',
+    'danger 0.6',
+    'success 1',
+  ]);
+  for (const tones of [{ late: 'danger' }, undefined])
+    assert.deepEqual(await inks(tones), ['2 1', '3 1', '4 1', '5 1']);
 });
 
 test("a figure's change is measured against the size of the value before", async () => {

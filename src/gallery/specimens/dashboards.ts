@@ -14,7 +14,7 @@ function closed(): never {
 export const dashboards: readonly Specimen[] = [
   {
     name: 'Dashboard',
-    index(c, { Book, Shop }) {
+    index(c, { Book, Loan, Shop }) {
       const books = { collection: Book, date: 'published' };
       c.pushViewport(Dashboard, {
         title: 'The library',
@@ -49,6 +49,7 @@ export const dashboards: readonly Specimen[] = [
           ],
           [
             new Grid({ title: 'Shops', collection: Shop, fields: ['name', 'size'] }),
+            new ShareChart({ collection: Loan, groupBy: 'state' }),
             new BarChart({ title: 'Nothing yet', data: [] }),
             new Figure({ title: 'Readers', data: closed }),
           ],
