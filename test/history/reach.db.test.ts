@@ -25,7 +25,13 @@ const entities = {
   }),
   Plot: defineEntity({
     name: 'Plot',
-    properties: { id: p.integer().primary().autoincrement(false), row: p.string(), size: p.integer() },
+    properties: {
+      id: p.integer().primary().autoincrement(false),
+      row: p.string(),
+      size: p.integer(),
+      sown: p.boolean().default(false),
+      dug: p.datetime().onCreate(() => new Date(1e12)),
+    },
   }),
   Tick: defineEntity({ name: 'Tick', properties: { id: id(), count: p.integer() } }),
 };
@@ -40,7 +46,7 @@ const model = reflect(orm, entities, {
     fields: { position: { onCreate: 'next' } },
     access: { scope: ({ user }) => user?.name !== 'ida' || { owner: 'ida' } },
   },
-  Plot: { label: ({ row, size }) => `${row.toUpperCase()}/${size}` },
+  Plot: { label: ({ row, size, sown, dug }) => `${row.toUpperCase()}/${size + 1}/${sown}/${dug.getUTCFullYear()}` },
 });
 const { Memo, Task, Plot, Tick } = model;
 const root = controller({
@@ -88,10 +94,10 @@ test('/history runs the base of a controller, and goes by what that leaves for t
 test('a deleted record has the label of its function, also when its key has gone to another', async () => {
   await Plot.create({ id: 7, row: 'a?', size: 3 });
   await Plot.delete(7);
-  assert.match(await latest(), /Removed Plot A\?\/3 /);
+  assert.match(await latest(), /Removed Plot A\?\/4\/false\/2001 /);
   await Plot.create({ id: 7, row: 'b', size: 4 });
   const labels = changesOn(await client.get('/history')).map((text) => text.split(' ID')[0]);
-  assert.deepEqual(labels, ['Added Plot B/4', 'Removed Plot A?/3', 'Added Plot A?/3']);
+  assert.deepEqual(labels, ['Added Plot B/5/false/2001', 'Removed Plot A?/4/false/2001', 'Added Plot A?/4/false/2001']);
   await Tick.create({ count: 2 });
   assert.match(await latest(), /Added Tick 1 ID/);
 });

@@ -1,4 +1,4 @@
-import { EventType, Uint8ArrayType, Utils } from '@mikro-orm/core';
+import { type EntityManager, type EntityMetadata, EventType, Uint8ArrayType, Utils } from '@mikro-orm/core';
 import { formatKey } from '../../model/key.ts';
 import type { Key, KeyPart } from '../../model/record.ts';
 import { type EntityBinding, keyOfEntity, keyToColumns, readPreference } from '../binding.ts';
@@ -42,13 +42,23 @@ function find(binding: EntityBinding, reading: Reading, keys: readonly Key[]): P
   return observed(reading, `-- load ${meta.className} entities`, wanted, run);
 }
 
+/** Not `em.map`, which refuses a number that comes as text, as a union's do on some servers. */
+function entityFrom(em: EntityManager, meta: EntityMetadata, row: Record<string, unknown>): object {
+  const data = em.getDriver().mapResult(row, meta) as Record<string, unknown>;
+  for (const { name, runtimeType, customType } of meta.props) {
+    const isNumeric = !customType && (runtimeType === 'number' || runtimeType === 'boolean');
+    if (isNumeric && typeof data[name] === 'string') data[name] = Number(data[name]);
+  }
+  return em.getEntityFactory().create(meta.class, data, { merge: true, convertCustomTypes: true });
+}
+
 /** Entities for the rows that are read as if they were still stored, so that a label function can name them. */
 async function pastEntities(binding: EntityBinding, reading: Reading): Promise<Map<string, object | undefined>> {
   const rows = (await standInFor(binding)?.pastRows()) ?? [];
   if (rows.length === 0) return new Map();
   const { meta } = binding;
   const em = reading.em.fork({ keepTransactionContext: true, disableContextResolution: true });
-  const entities = rows.map((row): object => em.map(meta.root.class, row));
+  const entities = rows.map((row) => entityFrom(em, meta.root, row));
   const eager = meta.relations.filter((prop) => prop.eager).map(({ name }) => name);
   if (eager.length > 0) await em.populate(entities, eager as never[]);
   const label = binding.collection.labelFor(reading.context);
