@@ -9,7 +9,8 @@ export interface TileOptions extends ScreenOptions {
   readonly note?: string | undefined;
 }
 
-type Without<O> = { readonly [N in keyof O]?: undefined };
+// Not `collection`: the compiler would take options that get theirs from a spread for those with `data`.
+type Without<O> = { readonly [N in Exclude<keyof O, 'collection'>]?: undefined };
 
 /** The options `O` about a collection's records, or else values `V` that the app has worked out itself. */
 export type RecordsOrData<O, V> =
@@ -55,7 +56,9 @@ export abstract class Tile<V = unknown> extends Screen {
     if (options.period) this.period = new ChosenPeriod(options.period, c);
     this.note = options.note === undefined ? options.period && this.period?.label : c.t(options.note);
     if (options.data !== undefined) return;
-    if (!options.collection) throw new Error(`A ${this.constructor.name} needs a "collection", or "data".`);
+    if (!('collection' in options && options.collection)) {
+      throw new Error(`A ${this.constructor.name} needs a "collection", or "data".`);
+    }
     this.#records = new TileRecords(options, c);
     this.isHidden = !this.#records.isVisible;
     if (!this.isHidden) this.title ??= this.#records.title;

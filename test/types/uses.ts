@@ -286,6 +286,7 @@ export function tiles() {
   const books = { collection: Book, date: 'addedAt' } as const;
   new Figure({ ...books, sum: 'price', where: { format: 'hardback' }, better: 'lower', period: '7d' });
   new BarChart({ ...books, groupBy: 'author.name', limit: 5, upright: true });
+  new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'week' } });
   new LineChart({ data: async () => [{ label: 'Monday', value: '1.50' }] });
   new Figure({ collection: notes, where: (note) => note.text !== '' });
   c.pushViewport(LineChart, { collection: Book, sum: 'price', groupBy: { field: 'addedAt', per: 'week' } });
@@ -301,6 +302,7 @@ export function tiles() {
   new Figure({ ...books, where: { fromat: 'hardback' } }); // 'fromat' does not exist
   new Figure({ ...books, period: '1w' }); // PeriodName
   new Figure({ ...books, data: { value: 1 } }); // not assignable
+  new Figure({ collection: Book, data: { value: 1 } }); // collection
   new BarChart({ ...books, groupBy: 'autor' }); // "author.name"
   new BarChart({ ...books }); // 'groupBy' is missing
   new LineChart({ ...books, groupBy: { field: 'addedAt', per: 'hour' } }); // not assignable
