@@ -53,10 +53,14 @@ async function shownValue(c: Context, records: Records, field: Field, value: unk
   return target && found ? shownRecord(c, target, found) : { text: c.t('history.not_shown') };
 }
 
-function differenceOf(label: string, field: Field, sides: readonly (ShownValue | undefined)[]): Difference {
+async function differenceOf(
+  label: string,
+  field: Field,
+  sides: readonly (ShownValue | undefined)[],
+): Promise<Difference> {
   const [was, is] = sides.map((side) => side?.text);
   const isLong = !field.relation && was && is && Math.max(was.length, is.length) > LONG_TEXT;
-  const words = isLong ? changedWords(was, is) : undefined;
+  const words = isLong ? await changedWords(was, is) : undefined;
   const [before, after] = sides.map((side) => side && { ...side, text: side.text && clipped(side.text) });
   return words ? { label, words } : { label, before, after };
 }
@@ -79,7 +83,7 @@ async function differencesIn(c: Context, records: Records, change: KeptChange, v
     const isBlurred =
       !field.relation && field.type.storage !== 'file' && shown[0]?.text && shown[0].text === shown[1]?.text;
     const exact = isBlurred ? [was, is].map((value) => ({ text: exportValue(field, value, c.locale) })) : shown;
-    differences.push(differenceOf(c.locale.fieldLabel(field), field, was === undefined ? shown : exact));
+    differences.push(await differenceOf(c.locale.fieldLabel(field), field, was === undefined ? shown : exact));
   }
   return differences;
 }

@@ -1,5 +1,3 @@
-import { diffWordsWithSpace } from 'diff';
-
 /** A stretch of a changed text. A `gap` stands for unchanged words that are left out. */
 export interface Words {
   readonly kind: 'same' | 'removed' | 'added' | 'gap';
@@ -29,8 +27,9 @@ function unchanged(text: string, isFirst: boolean, isLast: boolean): Words[] {
 }
 
 /** The words that differ, amid a few that do not. Undefined where the texts are too long or too unlike. */
-export function changedWords(before: string, after: string): Words[] | undefined {
+export async function changedWords(before: string, after: string): Promise<Words[] | undefined> {
   if (before.length + after.length > MAX_LENGTH) return undefined;
+  const { diffWordsWithSpace } = await import('diff');
   const parts = diffWordsWithSpace(before, after, { maxEditLength: MAX_EDITS });
   return parts?.flatMap(({ value, added, removed }, index): Words[] => {
     if (added || removed) return [{ kind: added ? 'added' : 'removed', text: clipped(value) }];

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import Database from 'better-sqlite3';
+import { assertSmall, assertStartsLight } from './footprint.ts';
 import { copyCheckout, folder, root, run, scratch, start } from './machine.ts';
 
 const checkout = copyCheckout('checkout');
@@ -26,7 +27,7 @@ async function install(name, spec) {
 
 function assertOneCopyOfEach(project) {
   const installed = Object.entries(JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8')).packages);
-  for (const name of ['@mikro-orm/core', 'hono', 'zod', 'viewstack']) {
+  for (const name of ['@mikro-orm/core', 'hono', 'kysely', 'zod', 'viewstack']) {
     const copies = installed.filter(([path]) => path.endsWith(`node_modules/${name}`));
     assert.equal(copies.length, 1, name);
     assert.ok(!copies[0][1].link, `${name} is a link`);
@@ -71,7 +72,8 @@ describe('outside the checkout', { concurrency: 2 }, () => {
   test('from a git URL, it serves a database, and init depends on that commit', async (t) => {
     const project = await install('from-git', gitUrl);
     assertOneCopyOfEach(project);
-    await assertStyled(await start(t, project, 'npx', '--no', 'viewstack', 'serve', database));
+    await assertSmall(t, project);
+    await assertStyled(await assertStartsLight(t, project, 'node_modules/.bin/viewstack', 'serve', database));
     await run(project, 'npx', '--no', 'viewstack', 'init', 'app', '--no-install');
     const commit = (await run(checkout, 'git', 'rev-parse', 'HEAD')).trim();
     assert.equal(manifestIn(join(project, 'app')).dependencies.viewstack, `${gitUrl}#${commit}`);
@@ -80,6 +82,7 @@ describe('outside the checkout', { concurrency: 2 }, () => {
   test('from a tarball, it serves a database, and init --from makes an app with the same screens', async (t) => {
     const project = await install('from-tarball', tarball);
     assertOneCopyOfEach(project);
+    await assertSmall(t, project);
     const served = await start(t, project, 'npx', '--no', 'viewstack', 'serve', database);
     const paths = await assertStyled(served);
 
@@ -117,6 +120,10 @@ describe('outside the checkout', { concurrency: 2 }, () => {
     await run(app, 'npm', 'run', 'typecheck');
     assert.match(await run(app, 'npm', 'test'), /pass 2\b/);
     assert.deepEqual(await assertStyled(await start(t, app, 'npm', 'run', 'dev')), ['/project', '/task']);
+
+    await t.test('its list page loads no library that is for later', async (t) => {
+      await assertStartsLight(t, app, '--env-file=.env', 'main.ts');
+    });
 
     await t.test('a new column gets there by a migration', async () => {
       const entities = join(app, 'entities.ts');

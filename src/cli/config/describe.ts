@@ -4,7 +4,6 @@ import type { Description } from '../../orm/introspect/description.ts';
 import { describeDatabase, type ReadOptions } from '../../orm/introspect/read.ts';
 import { inFlags } from '../serve/selection.ts';
 import { EntityCorrection } from './entity.ts';
-import { ConfigFile } from './file.ts';
 import { readOptionsOf, type TableEntry, tableEntries } from './reading.ts';
 
 export interface Configured {
@@ -22,6 +21,7 @@ export async function describeConfigured(
 ): Promise<Configured> {
   const screens = new Map<string, ScreenChoices>();
   if (path === undefined) return { description: await describeDatabase(database, flags).catch(inFlags), screens };
+  const { ConfigFile } = await import('./file.ts');
   const file = new ConfigFile(path);
   let entries: readonly TableEntry[] = [];
   const derived = await describeDatabase(database, flags, (tables) => {
