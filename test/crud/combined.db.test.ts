@@ -36,7 +36,7 @@ test('a copy has the same big numbers, instants and empty values', async () => {
   for (const id of [1, 2]) {
     const saved = await (await client.get(`/it/id/${id}/duplicate`)).submit(
       'Save',
-      dialect === 'sqlite' ? {} : { Id: `${id + 2}` },
+      dialect === 'sqlite' ? {} : { ID: `${id + 2}` },
     );
     assert.deepEqual(saved.errors, []);
   }
