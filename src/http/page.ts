@@ -1,4 +1,5 @@
 import type { ContentfulStatusCode, StatusCode } from 'hono/utils/http-status';
+import { letOthersRun } from '../model/fairness.ts';
 import type { ViewPort } from '../stack/viewport.ts';
 import { eachInTurn } from '../stack/window.ts';
 import { SiteLayout } from '../viewports/site-layout.ts';
@@ -80,6 +81,8 @@ export async function draw(c: RequestContext, viewport: ViewPort | undefined): P
   if (c.app.placing.length > 0 && viewport === c.window.focusStack.head && !c.isIncluded)
     await eachInTurn(fillPlaces(c, c.app.placing), 'prepare');
   await c.window.load(viewport);
+  // Under load, the pages that have their data are drawn in one run.
+  await letOthersRun();
   const html = c.drawing.skin.render(viewport);
   return c.drawing.includes ? c.drawing.includes.fill(html) : html;
 }

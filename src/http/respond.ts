@@ -1,4 +1,5 @@
 import { isAbandonment } from '../model/context.ts';
+import { letOthersRun } from '../model/fairness.ts';
 import { onWrite } from '../model/write/commit/transaction.ts';
 import { onChange } from '../model/write/feed/listeners.ts';
 import { CALLER } from './address.ts';
@@ -66,6 +67,7 @@ export async function respond(
       hasSaved = true;
     });
   try {
+    await letOthersRun();
     for (const { listener } of plugins) if (listener) onChange(c, listener);
     // A subrequest has its caller's user, and has not passed the middleware that the app's function may rely on.
     if (options.user && !c.hono.env?.[CALLER]) c.user = (await options.user(c)) ?? undefined;
