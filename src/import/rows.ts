@@ -9,7 +9,7 @@ import { identityOf } from './values.ts';
 export class ImportRow {
   readonly source: SheetRow;
   /** By the column's place. */
-  readonly values: unknown[] = [];
+  readonly values: unknown[];
   readonly problems: { readonly column: string | undefined; readonly message: string }[] = [];
   /** The record that it stands for, as that was. */
   record: ModelObject | undefined;
@@ -18,6 +18,7 @@ export class ImportRow {
 
   constructor(source: SheetRow) {
     this.source = source;
+    this.values = source.cells.map(() => undefined);
   }
 
   get kind(): 'bad' | 'new' | 'changed' | 'unchanged' {

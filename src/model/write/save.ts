@@ -46,6 +46,8 @@ export class Row {
   readonly waitsFor: Row[] = [];
   /** Writes to related records, which need this one to be stored. */
   readonly after: Write[] = [];
+  /** Its storing has begun. Several rows may lead to it, and it is written once. */
+  started = false;
 
   constructor(collection: Collection, request: RowRequest) {
     this.collection = collection;
@@ -81,10 +83,18 @@ export interface RowGroup {
   readonly within?: Selection | undefined;
 }
 
-/** One row's input for one field. */
-export interface Given {
+/**
+ * One row's input for one field. It is a class because V8 makes a literal's objects in its old generation once it has
+ * seen a batch of them survive. Each would then keep its row until a full collection.
+ */
+export class Given {
   readonly row: Row;
   readonly value: unknown;
+
+  constructor(row: Row, value: unknown) {
+    this.row = row;
+    this.value = value;
+  }
 }
 
 export type PlanRelation = (save: Save, group: RowGroup, field: Field, given: readonly Given[]) => Promise<void>;

@@ -7,9 +7,9 @@ import type { Sql } from '../write/sql.ts';
 export interface Writing {
   /**
    * What to store so that a column keeps to the style of its values, or undefined if `value` cannot be put in that
-   * style. `row` is the row's condition, if it exists.
+   * style. `row` is the row's condition, if it exists. It gives a promise where it has to ask the database.
    */
-  inColumnStyle(sql: Sql, meta: EntityMetadata, prop: EntityProperty, value: unknown, row?: string): Promise<unknown>;
+  inColumnStyle(sql: Sql, meta: EntityMetadata, prop: EntityProperty, value: unknown, row?: string): unknown;
   /** What to select for a part of a key, so that the driver neither rounds nor shifts it. */
   exactKey(sql: string, kind: KeyKind): string;
   /** Whether MikroORM learns exactly what a default has put into a key column that is no serial. */

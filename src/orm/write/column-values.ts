@@ -1,5 +1,5 @@
 import { type EntityProperty, Reference, ReferenceKind, raw } from '@mikro-orm/core';
-import type { FileContent } from '../../model/record.ts';
+import type { FileContent, Key } from '../../model/record.ts';
 import { jsonText } from '../../model/types/json.ts';
 import type { Refusal } from '../../model/types/refusal.ts';
 import { isValues, keyIn } from '../../model/write/shapes.ts';
@@ -62,7 +62,7 @@ function unrounded(binding: EntityBinding, column: EntityColumn, text: string): 
   return text;
 }
 
-function toScalar(binding: EntityBinding, column: EntityColumn, given: unknown): Converted {
+export function toScalar(binding: EntityBinding, column: EntityColumn, given: unknown): Converted {
   const { prop, storage, custom } = column;
   const bytes =
     isValues(given) && given.bytes instanceof Uint8Array ? (given as unknown as FileContent).bytes : undefined;
@@ -124,26 +124,28 @@ function toScalar(binding: EntityBinding, column: EntityColumn, given: unknown):
   }
 }
 
-/** What the foreign key of an owning relation holds for a related record, or its key. */
-export async function foreignKey(
-  sql: Sql,
-  binding: EntityBinding,
-  prop: EntityProperty,
-  value: unknown,
-): Promise<unknown[]> {
+function relatedKey(binding: EntityBinding, prop: EntityProperty, value: unknown): [EntityBinding, Key] {
   const key = keyIn(value);
   if (key === undefined) throw new Error(`The value for ${binding.collection.name}.${prop.name} is not a key.`);
-  const target = binding.related(prop.targetMeta as NonNullable<typeof prop.targetMeta>);
-  let values = keyToColumns(target, key);
-  if (values && prop.targetKey !== undefined) {
-    const columns = referencedColumns(prop);
-    const selected = sql.exactly(target, columns, 't', 'k');
-    const [row] = await sql.rows(
-      `select ${selected} from ${sql.table(target.meta)} t where ${sql.hasKey(target, [key], 't')}`,
-    );
-    const isInteger = ({ storage }: EntityColumn): boolean => storage === 'integer' || storage === 'bigint';
-    values = row && columns.map((column, at) => (isInteger(column) ? exactInteger(row[`k${at}`]) : row[`k${at}`]));
-  }
+  return [binding.related(prop.targetMeta as NonNullable<typeof prop.targetMeta>), key];
+}
+
+/** The columns of a related record's key. They are what the foreign key holds, unless it has a `targetKey`. */
+export function relatedColumns(binding: EntityBinding, prop: EntityProperty, value: unknown): unknown[] {
+  const values = keyToColumns(...relatedKey(binding, prop, value));
+  if (!values || values.includes(null)) throw new Refused('reference', binding, prop);
+  return values;
+}
+
+/** What the foreign key of an owning relation holds for a related record, or its key. */
+async function foreignKey(sql: Sql, binding: EntityBinding, prop: EntityProperty, value: unknown): Promise<unknown[]> {
+  if (prop.targetKey === undefined) return relatedColumns(binding, prop, value);
+  const [target, key] = relatedKey(binding, prop, value);
+  const columns = referencedColumns(prop);
+  const selected = sql.exactly(target, columns, 't', 'k');
+  const [row] = await sql.rows(`select ${selected} from ${sql.table(target.meta)} t where ${sql.hasKey(target, [key], 't')}`);
+  const isInteger = ({ storage }: Column): boolean => storage === 'integer' || storage === 'bigint';
+  const values = row && columns.map((column, at) => (isInteger(column) ? exactInteger(row[`k${at}`]) : row[`k${at}`]));
   if (!values || values.includes(null)) throw new Refused('reference', binding, prop);
   return values;
 }

@@ -4,7 +4,7 @@ import { inBatches } from '../../model/write/shapes.ts';
 import type { KeyedRowWrite, RowWrite } from '../../model/write/writer.ts';
 import { columnsToKey, type EntityBinding } from '../binding.ts';
 import { isRelation, scalarColumn } from '../column.ts';
-import { type Converted, convert, foreignKey } from './column-values.ts';
+import { type Converted, relatedColumns, toScalar } from './column-values.ts';
 import { forColumn, type Payload } from './exact-writes.ts';
 import { isDiverted } from './feed/diversions.ts';
 import { findRemaining, insertRows, updateRow } from './feed/statements.ts';
@@ -43,11 +43,12 @@ async function payloadOf(
     const [prop, value] = [binding.property(name), values[name]];
     if (!inert.has(prop)) return undefined;
     if (value === null) payload[prop.name] = null;
-    else if (isRelation(prop)) [payload[prop.name]] = await foreignKey(sql, binding, prop, value);
+    else if (isRelation(prop)) [payload[prop.name]] = relatedColumns(binding, prop, value);
     else {
-      const flushed = flushedValue(sql, prop, await convert(sql, binding, prop, value));
+      const flushed = flushedValue(sql, prop, toScalar(binding, scalarColumn(prop), value));
       if (flushed === undefined) return undefined;
-      payload[prop.name] = await forColumn(sql, { binding, meta: binding.meta, row }, prop, flushed);
+      const stored = forColumn(sql, { binding, meta: binding.meta, row }, prop, flushed);
+      payload[prop.name] = stored instanceof Promise ? await stored : stored;
     }
   }
   return payload;

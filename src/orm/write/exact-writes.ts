@@ -68,13 +68,13 @@ interface Destination {
   readonly row?: string | undefined;
 }
 
-/** What to give MikroORM's statement, so that a scalar's column gets exactly `value`. */
-export async function forColumn(
+/** What to give MikroORM's statement, so that a scalar's column gets exactly `value`. It may be a promise. */
+export function forColumn(
   sql: Sql,
   { binding, meta, row }: Destination,
   prop: EntityProperty,
   value: unknown,
-): Promise<unknown> {
+): unknown {
   const column = scalarColumn(prop);
   if (typeof value === 'number' && !Number.isFinite(value)) {
     const stored = sql.dialect.values.nonFinite(value, column);
@@ -89,9 +89,12 @@ export async function forColumn(
   if (typeof value === 'string' && value.includes('?') && prop.hasConvertToDatabaseValueSQL) {
     return verbatim(sql.value(value, column));
   }
-  const styled = await sql.dialect.writing.inColumnStyle(sql, meta, prop, value, row);
-  if (styled === undefined && value !== undefined) throw new Refused('format', binding, prop);
-  return styled;
+  const accept = (styled: unknown): unknown => {
+    if (styled === undefined && value !== undefined) throw new Refused('format', binding, prop);
+    return styled;
+  };
+  const styled = sql.dialect.writing.inColumnStyle(sql, meta, prop, value, row);
+  return styled instanceof Promise ? styled.then(accept) : accept(styled);
 }
 
 async function toStore(sql: Sql, changeSet: ChangeSet<object>, prop: EntityProperty, held: unknown): Promise<unknown> {

@@ -10,7 +10,10 @@ import { discardFile, keepUpload } from './files.ts';
 import { askGuards } from './guards.ts';
 import type { Transaction } from './transaction.ts';
 
-const started = new WeakSet<Row>();
+/** Whether `valueToStore` has anything to do. */
+function needsPreparing(field: Field | undefined, value: unknown): boolean {
+  return value instanceof Row || field?.type.storage === 'file' || field?.options.hash !== undefined;
+}
 
 async function valueToStore(
   save: Save,
@@ -35,7 +38,7 @@ async function writeOf(save: Save, transaction: Transaction, row: Row): Promise<
   const setters: ((entity: object) => unknown)[] = [];
   for (const [name, change] of row.changes) {
     const field = row.collection.allFields.get(name);
-    const value = await valueToStore(save, transaction, row, field, change);
+    const value = needsPreparing(field, change) ? await valueToStore(save, transaction, row, field, change) : change;
     if (field?.options.set) setters.push((entity) => field.options.set?.(entity, value, save.context));
     else values.push([name, value]);
   }
@@ -64,12 +67,12 @@ export async function storeRows(
   planned: readonly Row[],
   together = false,
 ): Promise<void> {
-  const rows = planned.filter((row) => !started.has(row));
+  const rows = planned.filter((row) => !row.started);
   const collection = rows[0]?.collection;
   if (!collection) return;
   const writer = collection.definition.writer as Writer;
   const writes = new Map<Row, RowWrite>();
-  for (const row of rows) started.add(row);
+  for (const row of rows) row.started = true;
   for (const row of rows) writes.set(row, await writeOf(save, transaction, row));
 
   const updates = inOrder(rows.filter((row) => row.stored && row.changes.size > 0));

@@ -4,7 +4,7 @@ import { type Field, isOwn } from '../../field.ts';
 import { formatKey } from '../../key.ts';
 import type { Reference } from '../../record.ts';
 import { demand, writableFields } from '../permissions.ts';
-import { type Given, Row, type RowGroup, type Save } from '../save.ts';
+import { Given, Row, type RowGroup, type Save } from '../save.ts';
 import { isEmpty, keyIn, needsArray, own, requiredMessage } from '../shapes.ts';
 import { checkExpected } from './conflicts.ts';
 import { applicableInput, checkDependents } from './dependents.ts';
@@ -78,11 +78,18 @@ function sortInput(save: Save, collection: Collection, rows: readonly Row[]): Ma
       if (value === undefined || (field && own(preset, name) !== undefined)) continue;
       if (!field) save.report([...path, name], refusalOf(row.collection, name, save));
       else if (value instanceof InputError && !field.options.when) refuseUnread(save, row, field, value);
-      else if (belongs(row, field)) byField.get(field)?.push({ row, value }) ?? byField.set(field, [{ row, value }]);
+      else if (belongs(row, field)) byField.get(field)?.push(new Given(row, value)) ?? byField.set(field, [new Given(row, value)]);
       else if (!isEmpty(field, value)) save.refuse(row, name, 'write.other_subtype');
     }
   }
   return byField;
+}
+
+async function planScalars(save: Save, field: Field, given: readonly Given[]): Promise<void> {
+  for (const { row, value } of given) {
+    const waiting = planScalar(save, row, field, value);
+    if (waiting) await waiting;
+  }
 }
 
 function checkRequired(save: Save, row: Row): void {
@@ -116,7 +123,7 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
     for (const [name, value] of Object.entries(row.request.preset ?? {})) {
       const field = collection.allFields.get(name);
       // A child controller links a new record to its parent, under the same rules as any other link.
-      if (field?.relation?.pivot && value !== undefined) await save.planRelation(save, group, field, [{ row, value }]);
+      if (field?.relation?.pivot && value !== undefined) await save.planRelation(save, group, field, [new Given(row, value)]);
       else presetField(row, name, value);
     }
   }
@@ -127,15 +134,16 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
       else read.push(each);
     }
     if (field.relation) await save.planRelation(save, group, field, read);
-    else for (const { row, value } of read) await planScalar(save, row, field, value);
+    else await planScalars(save, field, read);
   }
   for (const row of rows) if (!row.stored) checkRequired(save, row);
   await checkDependents(save, collection, rows, belongs);
+  const { validate } = collection.definition.options;
   for (const row of rows) {
     if (row.stored && (row.changed || row.refused.size > 0)) demand(collection, 'update', save.context, row.stored);
     checkExpected(save, row);
     await applyFills(save, row);
-    if (row.changed || row.refused.size > 0) await checkRecordRule(save, row);
+    if (validate && (row.changed || row.refused.size > 0)) await checkRecordRule(save, row);
   }
   const changed = rows.filter((row) => row.changed);
   await demandOwnersOfLinks(

@@ -1,10 +1,14 @@
+import type { ZodSafeParseResult } from 'zod';
 import { InputError } from '../../errors.ts';
 import type { Field } from '../../field.ts';
 import { fingerprint } from '../../fingerprint.ts';
+import { fieldTypes } from '../../types/built-in.ts';
 import { withoutTrailingZeros } from '../../types/typed-number.ts';
 import { issueMessage } from '../../types/values.ts';
 import type { Row, Save } from '../save.ts';
 import { isEmpty, isOnlySpaces, needsArray, requiredMessage } from '../shapes.ts';
+
+const BUILT_IN_SCHEMAS = new Set<unknown>(Object.values(fieldTypes).map(({ schema }) => schema));
 
 /** The same for two values that one column would hold alike. */
 export function identityOf(field: Field | undefined, value: unknown): string {
@@ -74,7 +78,32 @@ export function refuseUnread(save: Save, row: Row, field: Field, error: InputErr
   save.issues.push({ path: row.pathTo(field.name), message: error.message });
 }
 
-export async function planScalar(save: Save, row: Row, field: Field, given: unknown): Promise<void> {
+/** Whether it is known never to wait. An app's schema may, and so may that of an upload or of an array's items. */
+function hasImmediateSchema({ type, options }: Field): boolean {
+  return !options.schema && BUILT_IN_SCHEMAS.has(type.schema) && type.storage !== 'file' && type.storage !== 'array';
+}
+
+/** Makes a change, if the field's `check` has nothing against it. */
+async function planChecked(save: Save, row: Row, field: Field, value: unknown): Promise<void> {
+  if (await passesCheck(save, row, field, value)) row.change(field.name, value);
+}
+
+function planParsed(save: Save, row: Row, field: Field, parsed: ZodSafeParseResult<unknown>): Promise<void> | void {
+  if (!parsed.success) {
+    row.refused.add(field.name);
+    for (const message of new Set(parsed.error.issues.map((issue) => issueMessage(issue, save.context.locale)))) {
+      save.issues.push({ path: row.pathTo(field.name), message });
+    }
+    return;
+  }
+  const value = parsed.data ?? null;
+  if (isEmpty(field, value)) return planEmpty(save, row, field, value);
+  if (isStored(row, field, value) || !fitsStorage(save, row, field, value)) return;
+  return field.options.check ? planChecked(save, row, field, value) : row.change(field.name, value);
+}
+
+/** It gives a promise only where it has to wait, since an import calls it for each cell. */
+export function planScalar(save: Save, row: Row, field: Field, given: unknown): Promise<void> | void {
   if (given instanceof InputError) return refuseUnread(save, row, field, given);
   if (isEmpty(field, given)) {
     const noItems = needsArray(field) && !field.options.ignoreIfEmpty && (row.stored || !field.hasDefault);
@@ -88,19 +117,6 @@ export async function planScalar(save: Save, row: Row, field: Field, given: unkn
   if (field.required && field.type.storage === 'array' && Array.isArray(value) && value.length === 0) {
     return save.refuse(row, field.name, 'types.required');
   }
-  const parsed = await field.schema.safeParseAsync(value);
-  if (!parsed.success) {
-    row.refused.add(field.name);
-    for (const message of new Set(parsed.error.issues.map((issue) => issueMessage(issue, save.context.locale)))) {
-      save.issues.push({ path: row.pathTo(field.name), message });
-    }
-  } else if (parsed.data === undefined || isEmpty(field, parsed.data)) {
-    planEmpty(save, row, field, parsed.data ?? null);
-  } else if (
-    !isStored(row, field, parsed.data) &&
-    fitsStorage(save, row, field, parsed.data) &&
-    (await passesCheck(save, row, field, parsed.data))
-  ) {
-    row.change(field.name, parsed.data);
-  }
+  if (hasImmediateSchema(field)) return planParsed(save, row, field, field.schema.safeParse(value));
+  return field.schema.safeParseAsync(value).then((parsed) => planParsed(save, row, field, parsed));
 }

@@ -70,7 +70,8 @@ async function planNone(place: Place): Promise<void> {
 async function planChoice(place: Place, chosen: Reference | Row, label = ''): Promise<void> {
   const { save, group, row, field, current } = place;
   const reference = chosen instanceof Row ? referenceTo(undefined, label) : referenceTo(chosen.key, chosen.label);
-  if (current?.segment === reference.segment || !(await passesCheck(save, row, field, reference))) return;
+  if (current?.segment === reference.segment) return;
+  if (field.options.check && !(await passesCheck(save, row, field, reference))) return;
   if (isOwn(field)) {
     row.change(field.name, chosen instanceof Row ? chosen : chosen.key, reference);
     if (current && row.collection.definition.writer?.removesOrphans?.(field)) await deleteAfterwards(place);
@@ -114,8 +115,15 @@ async function planBlock(place: Place, input: Values | null, seen: Seen): Promis
   row.after.push((transaction) => storeRows(save, transaction, [nested]));
 }
 
-async function planInput(place: Place, value: unknown, choices: ReadonlyMap<string, ModelObject>): Promise<void> {
-  const { save, group, row, field, current } = place;
+async function planName(place: Place, name: string): Promise<void> {
+  const { save, group, row, field } = place;
+  const chosen = await findOrName(save, group, field, name, row.pathTo(field.name));
+  if (chosen) await planChoice(place, chosen, name.trim());
+  else row.refused.add(field.name);
+}
+
+function planInput(place: Place, value: unknown, choices: ReadonlyMap<string, ModelObject>): Promise<void> | void {
+  const { save, row, field, current } = place;
   const key = keyIn(value);
   if (key !== undefined) {
     // The present choice may stay even if it would not be offered today.
@@ -126,10 +134,7 @@ async function planInput(place: Place, value: unknown, choices: ReadonlyMap<stri
   }
   const [name, values] = ['name', 'values'].map((part) => isValues(value) && own(value, part));
   if (value === null || (typeof name === 'string' && name.trim() === '')) return planNone(place);
-  if (typeof name === 'string') {
-    const chosen = await findOrName(save, group, field, name, row.pathTo(field.name));
-    return chosen ? planChoice(place, chosen, name.trim()) : void row.refused.add(field.name);
-  }
+  if (typeof name === 'string') return planName(place, name);
   if (!field.options.nested || !(values === null || isValues(values)) || !isSeen(value))
     return save.refuse(row, field.name, 'write.malformed');
   return planBlock(place, values, value);

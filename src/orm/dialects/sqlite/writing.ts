@@ -4,7 +4,7 @@ import { inDateStyle } from './date-styles.ts';
 import { inStorageClass, isUntyped } from './untyped.ts';
 
 export const writing: Writing = {
-  async inColumnStyle(sql, meta, prop, value, row) {
+  inColumnStyle(sql, meta, prop, value, row) {
     const { storage, custom } = scalarColumn(prop);
     if (custom || prop.version) return value;
     if (storage === 'datetime' || (storage === 'date' && !prop.primary))
