@@ -60,10 +60,12 @@ export async function readFields(c: Context): Promise<Buffer[]> {
   return pieces;
 }
 
-/** Parses through Hono, so that an app's own `c.req.formData()` gets the same. */
+/** An app's own `c.req.formData()` gets the same. Left to parse it, Hono would copy a large upload three more times. */
 function parse({ req }: Context, pieces: readonly Buffer[]): Promise<FormData> {
   req.raw = new Request(req.raw, { body: ReadableStream.from(pieces), duplex: 'half' });
-  return req.formData();
+  const form = new Response(ReadableStream.from(pieces), { headers: req.raw.headers }).formData();
+  Object.assign(req.bodyCache, { formData: form });
+  return form;
 }
 
 async function readMultipart(c: Context, boundary: string): Promise<FormData> {

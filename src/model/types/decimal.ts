@@ -43,8 +43,8 @@ export const decimal = fieldType<string>({
     ),
   show: (value, field, locale) => locale.formats.numbers.format(padded(value, field.scale), !field.primary),
   schema: (field) =>
-    accepting((value) => exact(value) !== undefined, 'types.not_number')
-      .transform((value) => exact(value) ?? '')
+    accepting<string>((value) => exact(value) !== undefined, 'types.not_number')
+      .overwrite((value) => exact(value) ?? '')
       .check(refusing((value) => misfit(value, field))),
   ...jsonString({ format: 'decimal' }),
   fromJson(given, field, locale) {

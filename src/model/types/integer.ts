@@ -54,7 +54,7 @@ export const integer = fieldType<number | bigint>({
   holds: isInteger,
   parse: (text, _field, locale) => narrowed(readInteger(text, locale)),
   show: (value, field, locale) => locale.formats.numbers.format(value, isQuantity(field)),
-  schema: (field) => integerInRange(field).transform(narrowed),
+  schema: (field) => integerInRange(field).overwrite(narrowed),
   toJson: (value) => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)),
   fromJson: (given, field, locale) => narrowed(integerFromJson(given, field, locale)),
   jsonSchema: ({ min, max }) =>

@@ -143,7 +143,9 @@ async function foreignKey(sql: Sql, binding: EntityBinding, prop: EntityProperty
   const [target, key] = relatedKey(binding, prop, value);
   const columns = referencedColumns(prop);
   const selected = sql.exactly(target, columns, 't', 'k');
-  const [row] = await sql.rows(`select ${selected} from ${sql.table(target.meta)} t where ${sql.hasKey(target, [key], 't')}`);
+  const [row] = await sql.rows(
+    `select ${selected} from ${sql.table(target.meta)} t where ${sql.hasKey(target, [key], 't')}`,
+  );
   const isInteger = ({ storage }: EntityColumn): boolean => storage === 'integer' || storage === 'bigint';
   const values = row && columns.map((column, at) => (isInteger(column) ? exactInteger(row[`k${at}`]) : row[`k${at}`]));
   if (!values || values.includes(null)) throw new Refused('reference', binding, prop);

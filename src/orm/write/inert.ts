@@ -44,7 +44,12 @@ function hasInertShape(meta: EntityMetadata): boolean {
 }
 
 function holdsOneColumn(prop: EntityProperty): boolean {
-  return prop.fieldNames?.length === 1 && !prop.polymorphic && !prop.targetKey && columnsOf(prop).every(({ custom }) => !custom);
+  return (
+    prop.fieldNames?.length === 1 &&
+    !prop.polymorphic &&
+    !prop.targetKey &&
+    columnsOf(prop).every(({ custom }) => !custom)
+  );
 }
 
 const known = new WeakMap<EntityMetadata, ReadonlySet<EntityProperty> | undefined>();

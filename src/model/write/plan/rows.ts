@@ -78,7 +78,8 @@ function sortInput(save: Save, collection: Collection, rows: readonly Row[]): Ma
       if (value === undefined || (field && own(preset, name) !== undefined)) continue;
       if (!field) save.report([...path, name], refusalOf(row.collection, name, save));
       else if (value instanceof InputError && !field.options.when) refuseUnread(save, row, field, value);
-      else if (belongs(row, field)) byField.get(field)?.push(new Given(row, value)) ?? byField.set(field, [new Given(row, value)]);
+      else if (belongs(row, field))
+        byField.get(field)?.push(new Given(row, value)) ?? byField.set(field, [new Given(row, value)]);
       else if (!isEmpty(field, value)) save.refuse(row, name, 'write.other_subtype');
     }
   }
@@ -123,7 +124,8 @@ export async function planRows(save: Save, group: RowGroup, rows: readonly Row[]
     for (const [name, value] of Object.entries(row.request.preset ?? {})) {
       const field = collection.allFields.get(name);
       // A child controller links a new record to its parent, under the same rules as any other link.
-      if (field?.relation?.pivot && value !== undefined) await save.planRelation(save, group, field, [new Given(row, value)]);
+      if (field?.relation?.pivot && value !== undefined)
+        await save.planRelation(save, group, field, [new Given(row, value)]);
       else presetField(row, name, value);
     }
   }
