@@ -49,7 +49,9 @@ test('with --from, the app reads that database, and refuses another tenant as se
   writeFileSync(join(app, 'site.json'), JSON.stringify({ tables }));
   await viewstack(app, ['init', '.', '--from', 'record_shop.sqlite', '--config', 'site.json', '--no-install']);
   assert.match(readFileSync(join(app, 'model.ts'), 'utf8'), /plural: 'Chores',\s+sort: \['-id'\]/);
-  assert.match(readFileSync(join(app, 'controllers.ts'), 'utf8'), /model.Task, { list: { fields: \['person'\] } }/);
+  const controllers = readFileSync(join(app, 'controllers.ts'), 'utf8');
+  assert.match(controllers, /model.Task, { list: { fields: \['person'\], choosable: \[\] } }/);
+  assert.match(controllers, /model.Person, { list: { choosable: true } }/);
   writeFileSync(
     join(app, 'test/tenant.ts'),
     `import { testClient } from 'viewstack/testing';

@@ -30,17 +30,14 @@ function starter(part: 'app' | 'from-database'): Record<string, string> {
   return Object.fromEntries(paths.map((path) => [nameOf(path), readFileSync(path, 'utf8').replaceAll('\r\n', '\n')]));
 }
 
-/** A controller for each collection, at the path that `serve` gives it. */
+/** A controller for each collection, with the path and the options that `serve` gives it. */
 function childLines({ description, screens }: Configured): string {
   const names = description.entities.filter(({ collection }) => collection).map(({ name }) => name);
   const lines = [...segmentsOf(names)].map(([name, segment]) => {
     const { fields, summary } = screens.get(name) ?? {};
-    const given = [
-      fields && `list: { fields: [${fields.map(quoted).join(', ')}] }`,
-      summary === false && 'summary: false',
-    ].filter(Boolean);
-    const options = given.length === 0 ? '' : `, { ${given.join(', ')} }`;
-    return `      ${/^[a-z]\w*$/.test(segment) ? segment : quoted(segment)}: crud(model.${name}${options}),\n`;
+    const list = fields ? `fields: [${fields.map(quoted).join(', ')}], choosable: []` : 'choosable: true';
+    const options = `{ list: { ${list} }${summary === false ? ', summary: false' : ''} }`;
+    return `      ${/^[a-z]\w*$/.test(segment) ? segment : quoted(segment)}: crud(model.${name}, ${options}),\n`;
   });
   return lines.join('');
 }
