@@ -35,7 +35,7 @@ export async function automatic(
     },
   });
   const accounts = signedIn ? await auth({ orm, roles: ['keeper'] }) : undefined;
-  await accounts?.createUser({ ...KEEPER, roles: ['keeper'] });
+  if (accounts && !(await accounts.findUser(KEEPER.name))) await accounts.createUser({ ...KEEPER, roles: ['keeper'] });
   const plugins = [
     ...(accounts ? [accounts] : []),
     ...(recorded ? [history()] : []),

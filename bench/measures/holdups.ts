@@ -17,12 +17,16 @@ const LOCK_SECONDS = 7;
 /** Makes ready, and gives the work that is timed. */
 type Job = (client: TestClient, bench: Bench) => Promise<() => Promise<unknown>>;
 
-function expect(page: TestPage, text: string): void {
+function expect(page: Pick<TestPage, 'uri' | 'status' | 'text'>, text: string): void {
   if (!page.text.includes(text)) throw new Error(`${page.uri} answered ${page.status}, and lacks "${text}".`);
 }
 
+/** The page is not parsed, which would hold up this process while it times the small page. */
 function reading(uri: string, text: string): Job {
-  return async (client) => async () => expect(await client.get(uri), text);
+  return async (client) => async () => {
+    const response = await client.fetch(uri);
+    expect({ uri, status: response.status, text: await response.text() }, text);
+  };
 }
 
 const deleting: Job = async (client) => {
