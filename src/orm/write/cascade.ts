@@ -14,9 +14,11 @@ export interface Doomed {
   readonly key: Key;
   /** Removed as an entity. Otherwise the database removes it, and no hook or cascade of the ORM's runs. */
   byOrm: boolean;
-  /** The doomed rows that it points to. */
-  readonly targets: Set<Doomed>;
+  /** The doomed rows that it points to, maybe with repeats. Most point to none, and share one empty list. */
+  targets: readonly Doomed[];
 }
+
+const NO_TARGETS: readonly Doomed[] = [];
 
 /** The rows that one foreign key or one cascading relation reaches. */
 export interface CascadeReach {
@@ -78,7 +80,7 @@ export class CascadeGraph {
     while (free.length > 0) {
       rounds.push(free);
       for (const row of free) pointers.delete(row);
-      free = free.flatMap(({ targets }) => [...targets].filter((target) => count(target, -1) === 0));
+      free = free.flatMap(({ targets }) => targets.filter((target) => count(target, -1) === 0));
     }
     return [...rounds, [...pointers.keys()]].map((round) => round.filter(({ byOrm }) => byOrm));
   }
@@ -89,7 +91,7 @@ export class CascadeGraph {
 
   #doom(binding: EntityBinding, key: Key, byOrm: boolean): Doomed {
     const known = this.#find(binding, key);
-    const row = known ?? { binding, key, byOrm, targets: new Set() };
+    const row = known ?? { binding, key, byOrm, targets: NO_TARGETS };
     if (!known || (byOrm && !known.byOrm)) this.#unvisited.push(row);
     row.byOrm ||= byOrm;
     const { root } = binding.meta;
@@ -164,7 +166,7 @@ export class CascadeGraph {
       if (reach.effect !== 'delete' || !this.#find(binding, key)) reach.rows.set(formatKey(key), { key, targets });
       if (reach.effect !== 'delete') return;
       const row = this.#doom(binding, key, byOrm);
-      if (target && target !== row) row.targets.add(target);
+      if (target && target !== row) row.targets = [...row.targets, target];
     });
   }
 
@@ -187,7 +189,7 @@ export class CascadeGraph {
         if (!row) return;
         rows.delete(segment);
         if (effect !== 'block') return;
-        for (const target of targets.filter((each) => each !== row)) row.targets.add(target);
+        row.targets = [...row.targets, ...targets.filter((each) => each !== row)];
         // Left to the database's cascade, it might still be there when its target goes.
         row.byOrm = true;
       });
