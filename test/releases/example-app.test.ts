@@ -74,7 +74,8 @@ for (const version of versions) {
 
     test('the paper skin draws its own layouts, and its fragments around those that it inherits', async () => {
       const client = await (await visitor('Paper')).signInAs('demo-admin');
-      const front = await client.get('/');
+      // Since 0.2.0, staff are sent from the root to the dashboard.
+      const front = await client.get(version === '0.1.0' ? '/' : '/front');
       assert.equal(front.texts('.front > .lead h1').length, 1);
       assert.ok(front.texts('ol.shelf > li cite').length > 0);
       assert.ok(front.texts('.chart li, .chart tr').length >= 6);
