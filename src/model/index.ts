@@ -12,7 +12,8 @@ export type {
   ToOneInput,
 } from './action.ts';
 export type { Aggregate, AggregateGroup, AggregateQuery, Grouping, Measure } from './aggregate/query.ts';
-export type { AccessRules, ActionRule, Collection, CollectionOptions, ValidationResult } from './collection.ts';
+export type { Collection } from './collection.ts';
+export type { AccessRules, ActionRule, CollectionOptions, ValidationResult } from './collection-options.ts';
 export {
   type ModelContext,
   type ModelContextOptions,

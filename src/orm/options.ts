@@ -1,5 +1,6 @@
 import type { Opt } from '@mikro-orm/core';
-import type { Collection, CollectionOptions } from '../model/collection.ts';
+import type { Collection } from '../model/collection.ts';
+import type { CollectionOptions } from '../model/collection-options.ts';
 import type { ModelContext } from '../model/context.ts';
 import type { EntityOf, PropertyAt, Related } from '../model/domain.ts';
 import type { FieldOptions } from '../model/field.ts';

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Context } from '../../http/context.ts';
 import type { Action } from '../../model/action.ts';
-import { Collection, type CollectionDefinition } from '../../model/collection.ts';
+import { Collection } from '../../model/collection.ts';
+import type { CollectionDefinition } from '../../model/collection-options.ts';
 import type { ModelContext } from '../../model/context.ts';
 import { ValidationError } from '../../model/errors.ts';
 import { collection } from '../../model/plain/collection.ts';

@@ -1,6 +1,7 @@
 import { type output, type ZodObject, z } from 'zod';
 import type { Action } from '../action.ts';
-import { Collection, type CollectionDefinition, type CollectionOptions } from '../collection.ts';
+import { Collection } from '../collection.ts';
+import type { CollectionDefinition, CollectionOptions } from '../collection-options.ts';
 import type { Field } from '../field.ts';
 import type { KeyKind } from '../key.ts';
 import { fieldsFromSchema } from '../schema-fields.ts';

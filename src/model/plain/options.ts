@@ -1,5 +1,5 @@
 import type { output, ZodObject } from 'zod';
-import type { CollectionOptions } from '../collection.ts';
+import type { CollectionOptions } from '../collection-options.ts';
 import type { ModelContext } from '../context.ts';
 import type { FieldOptions } from '../field.ts';
 import type { Condition, Operator } from '../query.ts';

@@ -1,4 +1,4 @@
-import type { CollectionOptions } from '../../model/collection.ts';
+import type { CollectionOptions } from '../../model/collection-options.ts';
 import { readable } from '../../model/field.ts';
 import { OTHERS_GROUP, VIEWS_GROUP } from '../../model/groups.ts';
 import { type CatalogTable, DEFAULT_SCHEMA } from '../dialects/catalog.ts';

@@ -1,4 +1,4 @@
-import type { ValidationResult } from '../../collection.ts';
+import type { ValidationResult } from '../../collection-options.ts';
 import { isToMany } from '../../field.ts';
 import type { Values } from '../../record.ts';
 import type { Row, Save } from '../save.ts';
