@@ -93,7 +93,7 @@ export class Pager {
   /** @internal */
   async fetch(collection: Collection, query: Query, context: ModelContext): Promise<readonly ModelObject[]> {
     const read = (): Promise<Page> => {
-      const position = this.#keyset ?? { offset: ((this.page ?? 1) - 1) * this.perPage };
+      const position = this.#keyset ?? { offset: ((this.page ?? 1) - 1) * this.perPage, countTo: this.#limit };
       return collection.list({ excerpts: true, ...query, ...position, limit: this.perPage }, context);
     };
     let slice = await read();

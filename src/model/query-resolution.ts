@@ -94,5 +94,6 @@ export function resolveQuery(collection: Collection, query: Query, context: Mode
     offset: query.offset ?? 0,
     after: query.after,
     before: query.before,
+    countTo: query.countTo,
   };
 }

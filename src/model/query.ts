@@ -152,6 +152,8 @@ export interface Query<T = unknown> extends Selection<T> {
   readonly after?: string | undefined;
   /** Keyset paging: the records before a page's `startCursor`. The empty string means the end of the list. */
   readonly before?: string | undefined;
+  /** @internal `countRest` may be asked to count the list this far. A source can then count in the same statement. */
+  readonly countTo?: number | undefined;
 }
 
 export interface Page<T = unknown> {

@@ -25,6 +25,7 @@ export interface SourceQuery extends SourceSelection {
   readonly offset: number;
   readonly after: string | undefined;
   readonly before: string | undefined;
+  readonly countTo?: number | undefined;
 }
 
 /** The first `limit` records, in the order `sort`, that a to-many relation reaches from each of some records. */

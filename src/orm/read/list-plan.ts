@@ -1,6 +1,7 @@
 import type { ModelContext } from '../../model/context.ts';
 import type { SourceQuery } from '../../model/source.ts';
 import type { EntityBinding } from '../binding.ts';
+import { countSql } from './count.ts';
 import { orderMark, rangesAfter } from './keyset.ts';
 import { integerKey } from './operand.ts';
 import { type OrderTerm, orderBy, orderTerms } from './order.ts';
@@ -13,6 +14,8 @@ import { Template } from './statement.ts';
 /** The parts of a list's SQL that are written for each request. Their values are placeholders. */
 export interface ListShape {
   readonly terms: string;
+  /** With this, each row also says how many there are in all, up to this many. */
+  readonly countTo: string | undefined;
   /** The values of a cursor, with null for NULL. */
   readonly position: readonly (string | null)[] | undefined;
   readonly backward: boolean;
@@ -26,6 +29,7 @@ export interface ListPlan {
   readonly map: RowMapper;
   /** Where a row has the values of its cursor. Empty with no key. */
   readonly cursorColumns: readonly number[];
+  readonly totalColumn: number | undefined;
   readonly order: string;
   /** Where the order is by an integer key alone, a term for the rows after the one whose key is at `placeholder`. */
   readonly beyond: ((placeholder: string) => string) | undefined;
@@ -95,6 +99,9 @@ export function planList(
   const sortedFrom = projection.from;
   const cursorColumns = binding.keyColumns.length > 0 ? order.map(({ exact }) => projection.select(exact)) : [];
   const map = rowMapper(projection, query.paths, query.excerpts);
+  const totalColumn = shape.countTo
+    ? projection.select(`(${countSql(binding, shape.terms, shape.countTo)})`)
+    : undefined;
   if (projection.columns.length === 0) projection.select('1');
   const directed = shape.backward ? order.map((term) => ({ ...term, descending: !term.descending })) : order;
   const { columns, labelChecks } = projection;
@@ -102,5 +109,6 @@ export function planList(
   const beyond = isByKey(binding, order)
     ? (placeholder: string) => ` and ${rangesAfter(binding.dialect, order, [placeholder])[0]?.condition}`
     : undefined;
-  return { template, columnCount: columns.length, map, cursorColumns, order: orderMark(order), beyond, labelChecks };
+  const columnCount = columns.length;
+  return { template, columnCount, map, cursorColumns, totalColumn, order: orderMark(order), beyond, labelChecks };
 }

@@ -11,6 +11,7 @@ import type { EntityBinding } from '../binding.ts';
 import type { ResultRow } from '../dialects/driver.ts';
 import { converted } from '../dialects/operand.ts';
 import { canAggregate, readTallies } from './aggregate.ts';
+import { countSql, ownRows } from './count.ts';
 import { execute } from './execute.ts';
 import { firstRelated } from './first-related.ts';
 import { readKeys } from './keys.ts';
@@ -18,11 +19,8 @@ import { formatCursor, parseCursor } from './keyset.ts';
 import { type ListPlan, type ListShape, planList } from './list-plan.ts';
 import { integerKey, operandOf } from './operand.ts';
 import { Reading } from './reading.ts';
-import { ownRestriction } from './restriction.ts';
 import { selectionTerms } from './selection.ts';
-import { SELF, WHERE } from './sql.ts';
 import { Template } from './statement.ts';
-import { tableAs } from './table.ts';
 import { listInHalves, MAX_COLUMNS } from './wide-list.ts';
 
 /** For all collections together. One shape has a plan for each set of labels that callers get. */
@@ -93,8 +91,11 @@ class OrmSource implements Source {
     }
     const limit = rowCount(query.limit, context);
     const terms = selectionTerms(this.#binding, reading, query);
+    // The count may not be needed, so only a cheap one comes along. A condition or a view can cost a pass of its own.
+    const isCheap = terms === '' && cursor === undefined && integerKey(this.#binding) !== undefined;
     const plan = this.#listPlan(query, context, {
       terms,
+      countTo: isCheap && query.countTo !== undefined ? reading.bind(rowCount(query.countTo, context)) : undefined,
       position: position?.values.map((value) => (value === null ? null : reading.bind(value))),
       backward,
       limit: reading.bind(limit + 1),
@@ -109,13 +110,7 @@ class OrmSource implements Source {
     const hasMore = rows.length > limit;
     if (hasMore) rows.pop();
     if (backward) rows.reverse();
-    const { beyond, cursorColumns } = plan;
-    const lastKey = rows.at(-1)?.[cursorColumns[0] ?? 0];
-    // With no condition, SQLite counts a whole table sooner than a part of it.
-    const countRest =
-      beyond && terms && lastKey !== undefined
-        ? (most: number) => this.#count(reading, query, terms + beyond(reading.bind(lastKey)), most)
-        : undefined;
+    const countRest = this.#restCounter(reading, query, terms, plan, rows);
     return new KeysetPage({ records: await plan.map(rows, reading), hasMore, countRest }, rows, plan);
   }
 
@@ -150,7 +145,7 @@ class OrmSource implements Source {
     const reading = new Reading(binding, context);
     const terms = selectionTerms(binding, reading, selection);
     const operand = operandOf(binding, field);
-    const sql = `select ${converted(binding, operand)} as c0${this.#rows(terms)} limit 1`;
+    const sql = `select ${converted(binding, operand)} as c0${ownRows(binding, terms)} limit 1`;
     const [[stored] = []] = await this.#run(
       this.#template(sql, () => sql),
       reading,
@@ -161,6 +156,24 @@ class OrmSource implements Source {
     return { bytes: value instanceof Uint8Array ? value : Buffer.from(String(value)) };
   }
 
+  #restCounter(
+    reading: Reading,
+    query: SourceQuery,
+    terms: string,
+    { beyond, cursorColumns, totalColumn }: ListPlan,
+    rows: readonly ResultRow[],
+  ): Page['countRest'] {
+    const last = rows.at(-1);
+    if (!last) return undefined;
+    if (totalColumn !== undefined) {
+      const rest = Math.max(Number(last[totalColumn]) - query.offset - rows.length, 0);
+      return async (most) => Math.min(rest, most);
+    }
+    // With no condition, SQLite counts a whole table sooner than a part of it.
+    if (!beyond || !terms) return undefined;
+    return (most) => this.#count(reading, query, terms + beyond(reading.bind(last[cursorColumns[0] ?? 0])), most);
+  }
+
   async #count(
     reading: Reading,
     selection: SourceSelection,
@@ -168,22 +181,9 @@ class OrmSource implements Source {
     limit: number | undefined,
   ): Promise<number> {
     const most = limit === undefined ? '' : reading.bind(rowCount(limit, reading.context));
-    const template = this.#template(`count${most}${terms}`, () => this.#countSql(terms, most));
+    const template = this.#template(`count${most}${terms}`, () => countSql(this.#binding, terms, most));
     const [row] = await this.#run(template, reading, selection);
     return Number(row?.[0]);
-  }
-
-  #rows(terms: string): string {
-    return ` from ${tableAs(this.#binding, SELF)}${WHERE}${terms}${ownRestriction(this.#binding)(SELF, 'filters')}`;
-  }
-
-  #countSql(terms: string, most: string): string {
-    const { planning } = this.#binding.dialect;
-    const all = `select count(*) as c0${this.#rows(terms)}`;
-    if (!most) return all;
-    const capped = `select count(*) as c0 from (select 1${this.#rows(terms)}${planning.limit(most)}) as r`;
-    const [table, key] = [tableAs(this.#binding, SELF), integerKey(this.#binding)];
-    return planning.cappedCount({ all, capped, most, table, key });
   }
 
   #template(shape: string, write: () => string, columnCount = 1): Template {
@@ -192,7 +192,8 @@ class OrmSource implements Source {
   }
 
   #listPlan(query: SourceQuery, context: ModelContext, shape: ListShape): ListPlan {
-    let key = `${this.#id}${query.excerpts}${shape.backward}${shape.limit}${shape.offset}${shape.position}${shape.terms}`;
+    const { backward, countTo, limit, offset, position, terms } = shape;
+    let key = `${this.#id}${query.excerpts}${backward}${countTo}${limit}${offset}${position}${terms}`;
     for (const { path } of query.paths) key += `\0${path}`;
     for (const { path, descending } of query.sort) key += `${descending ? '\x01' : '\x02'}${path.path}`;
     const plans = listPlans.get(key) ?? listPlans.set(key, []);
