@@ -22,8 +22,20 @@ function entityOf(code: number): string {
   return code === 34 ? '&quot;' : '&#39;';
 }
 
+/** Looking at this many letters costs less than starting a pattern. */
+const SHORT = 12;
+
+function isPlain(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 34 || code === 38 || code === 39 || code === 60 || code === 62) return false;
+  }
+  return true;
+}
+
 /** Makes text safe between tags and in a quoted attribute. */
 export function escapeHtml(text: string): string {
+  if (text.length <= SHORT && isPlain(text)) return text;
   let escaped = '';
   let from = 0;
   SPECIAL.lastIndex = 0;
