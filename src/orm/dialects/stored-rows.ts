@@ -24,7 +24,8 @@ export interface StoredRows {
    * Lists the `name`, and any `schema`, of tables where a statement may not do what it says. `event` is `update` or
    * `delete` where a trigger or a rule may do something else in its place, and `select` where rows may be hidden.
    * It is `lock` where this user may not lock rows, `replace` where a write deletes the rows that have its unique
-   * values, and `rollback` where a write cannot be undone.
+   * values, and `rollback` where a write cannot be undone. With `updatesTogether`, it is `repeat` where an update that
+   * has failed, or has missed a row, cannot simply be run again.
    */
   readonly diversions: string | undefined;
   /** For a table with a `select` among the diversions: a query that gives a row if rows are hidden from this session. */

@@ -16,6 +16,8 @@ export interface Writing {
   returnsDefault(storage: Storage): boolean;
   /** An insert or update that fails, where its table would have it delete the rows that have its unique values. */
   readonly withoutReplacing?: (statement: string) => string;
+  /** Whether `case` gives each value to its column just as it is written, and a failure leaves the transaction open. */
+  readonly updatesTogether?: true;
   /** The serial that the last insert made, as text. Undefined where MikroORM is told it exactly. */
   readonly lastSerial: string | undefined;
   /** What a timestamp column keeps of a value. Undefined where it keeps whatever it is sent. */

@@ -1,14 +1,12 @@
-import { type EntityProperty, isRaw, raw, Utils } from '@mikro-orm/core';
+import { type EntityProperty, isRaw, Utils } from '@mikro-orm/core';
 import type { Key, Values } from '../../model/record.ts';
 import { inBatches } from '../../model/write/shapes.ts';
-import type { KeyedRowWrite, RowWrite } from '../../model/write/writer.ts';
+import type { RowWrite } from '../../model/write/writer.ts';
 import { columnsToKey, type EntityBinding } from '../binding.ts';
 import { isRelation, scalarColumn } from '../column.ts';
 import { type Converted, relatedColumns, toScalar } from './column-values.ts';
 import { forColumn, type Payload } from './exact-writes.ts';
-import { isDiverted } from './feed/diversions.ts';
-import { findRemaining, insertRows, updateRow } from './feed/statements.ts';
-import { tableNameOf } from './feed/tables.ts';
+import { insertRows } from './feed/statements.ts';
 import { inertProperties } from './inert.ts';
 import type { Sql } from './sql.ts';
 import { runsOf } from './together.ts';
@@ -31,7 +29,7 @@ function flushedValue({ em }: Sql, prop: EntityProperty, { held, stored }: Conve
 }
 
 /** `row` is the condition for the row, if it exists. */
-async function payloadOf(
+export async function payloadOf(
   sql: Sql,
   binding: EntityBinding,
   inert: ReadonlySet<EntityProperty>,
@@ -129,39 +127,4 @@ export async function insertDirectly(
       keys.push(...(await insertRun(sql, binding, batch)));
   }
   return keys;
-}
-
-/** With placeholders, so that a query log shows the values only where it shows MikroORM's. */
-function updateStatement(sql: Sql, { meta }: EntityBinding, payload: Payload): string {
-  const escaped = (name: string): string => name.replaceAll('?', '\\?');
-  const assignments = Object.entries(payload).map(([name, value]) => {
-    const { fieldNames, hasConvertToDatabaseValueSQL, customType } = meta.properties[name] as EntityProperty;
-    const converts = hasConvertToDatabaseValueSQL && !isRaw(value);
-    const place = converts ? customType?.convertToDatabaseValueSQL?.('?', sql.em.getPlatform()) : '?';
-    return `${escaped(sql.name(fieldNames[0] as string))} = ${place}`;
-  });
-  return `update ${escaped(sql.table(meta))} set ${assignments.join(', ')} where ?`;
-}
-
-/** Gives whether there was such a row. Undefined if it needs an entity. */
-export async function updateDirectly(
-  sql: Sql,
-  binding: EntityBinding,
-  { key, values, adjust }: KeyedRowWrite,
-): Promise<boolean | undefined> {
-  const { meta, orm } = binding;
-  const names = Object.keys(values);
-  if (adjust || names.length === 0 || names.some((name) => binding.property(name).primary)) return undefined;
-  const inert = inertProperties(sql, meta, 'update');
-  if (!inert || (await isDiverted(sql, orm, tableNameOf(sql, meta), 'update'))) return undefined;
-  const row = sql.hasKey(binding, [key]);
-  const payload = await payloadOf(sql, binding, inert, values, row);
-  if (!payload) return undefined;
-  let isCounted = false;
-  await updateRow({ sql, binding, meta }, key, async (count) => {
-    await count.run(updateStatement(sql, binding, payload), [...Object.values(payload), raw(row)]);
-    isCounted = count.rows !== 0;
-    return undefined;
-  });
-  return isCounted || (await findRemaining(sql, binding, [key])).length > 0;
 }

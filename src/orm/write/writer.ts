@@ -8,7 +8,8 @@ import { scalarColumn } from '../column.ts';
 import type { Lock } from './cascade.ts';
 import { cannotHold } from './column-values.ts';
 import { findDependents, removeRecords } from './deletion.ts';
-import { insertDirectly, updateDirectly } from './direct.ts';
+import { insertDirectly } from './direct.ts';
+import { updateDirectly, updateTogether } from './direct-updates.ts';
 import { assignValues, createEntity, flushOne, loadEntity } from './entities.ts';
 import { isDiverted } from './feed/diversions.ts';
 import { homeOf } from './feed/home.ts';
@@ -70,8 +71,10 @@ export function createOrmWriter(binding: EntityBinding): Writer {
     },
 
     async update(rows, context) {
+      const stored = await updateTogether(sqlFor(context), binding, rows);
       for (const [row, write] of rows.entries()) {
-        const key = await attempt({ binding, row }, () => updateRow(sqlFor(context), binding, write));
+        const alone = (): Promise<Key | undefined> => updateRow(sqlFor(context), binding, write);
+        const key = stored.has(write) ? write.key : await attempt({ binding, row }, alone);
         // The row is locked, so only this transaction can have deleted it. A custom action then has nothing to do.
         if (key === undefined && Object.keys(write.values).length > 0)
           throw new NotFoundError(context.locale.t('write.not_found'));

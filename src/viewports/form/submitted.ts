@@ -72,12 +72,11 @@ export class Submitted {
 
 /** The same for two submissions only if they go to one URI with the same names, texts and files. */
 export async function digestOf(uri: string, values: ReadonlyMap<string, readonly EventValue[]>): Promise<string> {
-  const digest = createHash('sha256').update(uri);
-  for (const [name, sent] of values) {
-    digest.update(
-      JSON.stringify([name, sent.map((value) => (typeof value === 'string' ? value : [value.name, value.size]))]),
-    );
-    for (const value of sent) if (typeof value !== 'string') digest.update(await value.bytes());
-  }
+  const sent = [...values.values()].flat();
+  const files = sent.filter((value) => typeof value !== 'string');
+  const digest = createHash('sha256').update(
+    JSON.stringify([uri, [...values], files.map(({ name, size }) => [name, size])]),
+  );
+  for (const file of files) digest.update(await file.bytes());
   return digest.digest('base64url');
 }

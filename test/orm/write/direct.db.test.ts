@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { defineEntity, EntitySchema, p } from '@mikro-orm/core';
 import fc from 'fast-check';
 import { onChange, reflect } from 'viewstack';
-import { openOrm } from '../../support/database.ts';
+import { dialect, openOrm } from '../../support/database.ts';
 
 // An entity that has no code of the app's is written without being built. Its twin has a hook, and so is flushed.
 
@@ -98,12 +98,13 @@ async function entitiesBuiltBy(t, work) {
 
 /** The feed reads each row back exactly as it is stored. */
 const stored = { Direct: [], Flushed: [] };
-onChange(model, {
+const listener = {
   changed({ changes }) {
     for (const { collection, kind, key, before, after, fields } of changes)
       stored[/^(Direct|Flushed)/.exec(collection.name)?.[0]]?.push({ kind, key, before, after, fields });
   },
-});
+};
+let stopListening = onChange(model, listener);
 
 const text = fc.string({ unit: fc.constantFrom(...`a é'"\\?%\n\r:$😀`), maxLength: 12 });
 const orNull = (arbitrary) => fc.option(arbitrary, { freq: 4 });
@@ -166,6 +167,31 @@ test('rows that are written without entities are stored exactly as a flush store
     assert.equal(built > 0, twin === 'Flushed');
   }
   assert.deepEqual(stored.Direct.splice(0), stored.Flushed.splice(0));
+});
+
+test('rows that change the same fields are stored as a flush stores them, on SQLite by one statement', async (t) => {
+  stopListening();
+  t.after(() => {
+    stopListening = onChange(model, listener);
+  });
+  const sent = t.mock.method(orm.em.getConnection(), 'execute');
+  const keys = (await run('select id from direct_kite order by id limit 6')).map(({ id }) => id);
+  const everyField = Object.keys(DirectKite.meta.properties).filter((name) => name !== 'id');
+  const property = fc.asyncProperty(fc.array(kite(everyField), { minLength: 6, maxLength: 6 }), async (inputs) => {
+    await onBoth(
+      'Kite',
+      'update',
+      inputs.map((input, at) => ({ key: keys[at], input })),
+    );
+    const [direct, flushed] = ['direct', 'flushed'].map((twin) => `select * from ${twin}_kite order by id`);
+    assert.deepEqual(await run(direct), await run(flushed));
+  });
+  await fc.assert(property, { seed: 18, numRuns: 6, endOnFailure: true });
+
+  sent.mock.resetCalls();
+  await model.DirectKite.actions.update.runEach(keys.map((key) => ({ key, input: { name: `kite ${key}` } })));
+  const updates = sent.mock.calls.filter(({ arguments: [sql] }) => /^update/.test(sql));
+  assert.equal(updates.length, dialect === 'sqlite' ? 1 : keys.length);
 });
 
 test('given keys, taken keys and missing values have the same outcome on both ways', async () => {

@@ -109,7 +109,7 @@ test('dotted columns and counts take no more queries for more rows', async () =>
     );
     assert.ok(page.rows[0].Notes.length < 1000);
   }
-  assert.deepEqual(counts, [2, 2]);
+  assert.deepEqual(counts, [1, 1]);
 });
 
 test('sorting goes by a relation’s label and then the key; sizes and pages are held in range', async () => {
@@ -153,6 +153,19 @@ test('a filtered list has the same total on every page, in either direction and 
   assert.deepEqual(await seen(416, 'page=2'), ['4–6 of 416', 12, 15, 18]);
   assert.deepEqual(await seen(415, 'page=2'), ['4–6 of more than 415', 12, 15, 18]);
   assert.deepEqual(await seen(4, 'page=3'), ['7–9 of more than 4', 21, 24, 27]);
+});
+
+test('a list with no condition gets its total from the statement that reads its page', async () => {
+  const seen = async (countLimit, query) => {
+    const client = await shop({ list: { countLimit, perPage: 3 } });
+    queries.length = 0;
+    return [(await client.get(`/part?${query}`)).texts('.range')[0], queries.length];
+  };
+  assert.deepEqual(await seen(undefined, 'page=1'), ['1–3 of 1,250', 1]);
+  assert.deepEqual(await seen(undefined, 'page=416&sort=-maker'), ['1,246–1,248 of 1,250', 1]);
+  assert.deepEqual(await seen(1250, 'page=2'), ['4–6 of 1,250', 1]);
+  assert.deepEqual(await seen(1249, 'page=2'), ['4–6 of more than 1,249', 1]);
+  assert.deepEqual(await seen(4, 'page=3'), ['7–9 of more than 4', 1]);
 });
 
 test('only undefined stands for no condition, and a bare value is a key', async () => {

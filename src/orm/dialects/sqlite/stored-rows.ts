@@ -64,6 +64,7 @@ export const storedRows: StoredRows = {
   stampsItself: () => false,
   diversions: `select tbl_name as name, event from sqlite_schema, (select 'update' as event union select 'delete')
     where type = 'trigger' and (sql like '%instead%of%' || event || '%' or (event = 'delete' and sql like '%ignore%'))
-    union select name, 'replace' from sqlite_schema where type = 'table' and sql like '%conflict%replace%'`,
+    union select name, 'replace' from sqlite_schema where type = 'table' and sql like '%conflict%replace%'
+    union select tbl_name, 'repeat' from sqlite_schema where type = 'trigger' or sql like '%on%conflict%'`,
   hidesRows: () => undefined,
 };

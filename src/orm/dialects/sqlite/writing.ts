@@ -16,6 +16,7 @@ export const writing: Writing = {
   // The entity gets a Date, which does not say how the text was written.
   returnsDefault: (storage) => storage !== 'datetime',
   withoutReplacing: (statement) => statement.replace(/^(insert|update) /, '$1 or abort '),
+  updatesTogether: true,
   lastSerial: 'cast(last_insert_rowid() as text)',
   keptTimestamp: undefined,
 };

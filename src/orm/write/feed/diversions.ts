@@ -2,7 +2,7 @@ import type { MikroORM } from '@mikro-orm/core';
 import { qualified, type TableName } from '../../dialects/catalog.ts';
 import type { Sql } from '../sql.ts';
 
-type Event = 'select' | 'update' | 'delete' | 'lock' | 'replace' | 'rollback';
+type Event = 'select' | 'update' | 'delete' | 'lock' | 'replace' | 'rollback' | 'repeat';
 
 const known = new WeakMap<MikroORM, ReadonlySet<string>>();
 
