@@ -6,6 +6,14 @@ import { trashCondition } from '../model/trash.ts';
 
 type Literal = Readonly<Record<string, unknown>>;
 
+/** Where a part of a condition stands. */
+interface Place {
+  /** Names the embeddable that it is about. */
+  readonly prefix: string;
+  /** Whether a row counts when this part fails. */
+  readonly negated: boolean;
+}
+
 const LOGIC = ['$and', '$or', '$not'];
 const QUANTIFIERS = ['$some', '$none', '$every'];
 
@@ -15,6 +23,12 @@ const UNSEEN = Symbol('unseen');
 /** An entity in a condition stands for its key, and names no field. */
 function isLiteral(value: unknown): value is Literal {
   return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** A quantifier starts a query of its own, in which `$every` looks for the rows that fail. */
+function negatedIn(operator: string, negated: boolean): boolean {
+  if (QUANTIFIERS.includes(operator)) return operator === '$every';
+  return operator === '$not' ? !negated : negated;
 }
 
 function keyName({ allFields }: Collection): string | undefined {
@@ -40,29 +54,28 @@ class Sight {
     this.#context = context;
   }
 
-  /** `prefix` names the embeddable that the condition is about. */
-  condition(collection: Collection, condition: unknown, prefix = ''): unknown {
-    if (Array.isArray(condition)) return condition.map((each) => this.condition(collection, each, prefix));
+  condition(collection: Collection, condition: unknown, place: Place): unknown {
+    if (Array.isArray(condition)) return condition.map((each) => this.condition(collection, each, place));
     if (!isLiteral(condition)) return condition;
-    const tests = Object.entries(condition).map(([name, test]) => [name, this.#test(collection, prefix, name, test)]);
+    const tests = Object.entries(condition).map(([name, test]) => [name, this.#test(collection, place, name, test)]);
     return { ...condition, ...Object.fromEntries(tests) };
   }
 
-  #test(collection: Collection, prefix: string, name: string, test: unknown): unknown {
-    if (name.startsWith('$')) return this.condition(collection, test, prefix);
+  #test(collection: Collection, { prefix, negated }: Place, name: string, test: unknown): unknown {
+    if (name.startsWith('$')) return this.condition(collection, test, { prefix, negated: negatedIn(name, negated) });
     const field = collection.path(prefix + name)?.field;
-    if (!field) return this.condition(collection, test, `${prefix}${name}.`);
-    if (collection.visiblePath(prefix + name, this.#context)) return this.#across(field, test);
+    if (!field) return this.condition(collection, test, { prefix: `${prefix}${name}.`, negated });
+    if (collection.visiblePath(prefix + name, this.#context)) return this.#across(field, test, negated);
     // That a record is their own is no secret.
     const { user } = this.#context;
     if (user && typeof test !== 'object' && String(test) === String(user.id)) return test;
     throw UNSEEN;
   }
 
-  #across(field: Field, given: unknown): unknown {
+  #across(field: Field, given: unknown, negated: boolean): unknown {
     const target = field.relation?.target;
     if (!target) return given;
-    const test = this.condition(target, given);
+    const test = this.condition(target, given, { prefix: '', negated });
     const byKey = keyTest(target, test);
     // A to-one relation's key is a value of the record itself.
     if (byKey && !isToMany(field)) return test;
@@ -75,7 +88,8 @@ class Sight {
     if (byKey && key !== undefined) return { $some: among({ [key]: byKey.test }) };
     if (byKey || !isLiteral(test)) throw UNSEEN;
     const operators = Object.keys(test).filter((name) => name.startsWith('$') && !LOGIC.includes(name));
-    if (operators.length === 0) return among(test);
+    // A hidden record must not be what makes the whole condition hold. So under `$not`, it must not fail the test.
+    if (operators.length === 0) return negated ? { $or: [test, { $not: among() }] } : among(test);
     if (!Object.keys(test).every((name) => QUANTIFIERS.includes(name))) throw UNSEEN;
     const failing = [test.$none, test.$every && { $not: test.$every }].filter(Boolean);
     return {
@@ -100,7 +114,7 @@ class Sight {
 export function withinSight(collection: Collection, condition: Condition, context: ModelContext): Condition | false {
   const sight = new Sight(context);
   try {
-    const narrowed = sight.condition(collection, condition);
+    const narrowed = sight.condition(collection, condition, { prefix: '', negated: false });
     return sight.narrows ? (narrowed as Condition) : condition;
   } catch (error) {
     if (error === UNSEEN) return false;

@@ -13,7 +13,7 @@ const Client = defineEntity({
   properties: {
     id: id(),
     name: p.string(),
-    branch: p.string(),
+    branch: p.string().nullable(),
     vip: p.boolean(),
     credit: p.integer(),
     jobs: () => p.oneToMany(Job).mappedBy('client'),
@@ -59,7 +59,9 @@ async function fill(orm, n) {
   const named = (noun, id) => (id < 100 ? `${noun} ${id}` : `A ${noun} ${id + n}`);
   const vip = (id) => (id < 100 ? id === 1 : n > 0);
   for (const id of keys(2)) {
-    em.create(Client, { ...common(id), name: named('Client', id), vip: vip(id), credit: id + 50 * n });
+    // A scope neither holds nor fails for NULL.
+    const homeless = id === 101 && { branch: null };
+    em.create(Client, { ...common(id), ...homeless, name: named('Client', id), vip: vip(id), credit: id + 50 * n });
     em.create(Contact, { ...common(id), name: named('Contact', id), client: id < 100 || n === 0 ? id : 1 });
     em.create(Tag, { ...common(id), name: named('Tag', id) });
   }
@@ -87,6 +89,8 @@ const CONDITIONS = {
   solvent: { client: { credit: { $gt: 30 } } },
   vip: { client: { vip: true } },
   plain: { $not: { client: { vip: true } } },
+  twice: { $not: { $or: [{ hours: 2 }, { $not: { client: { vip: true } } }] } },
+  untagged: { $not: { tags: { name: 'Tag 1' } } },
   named: { client: { name: { $in: ['A Client 102', null] } } },
   tagged: { tags: { name: { $like: 'A %' } } },
   costly: { tasks: { $some: { text: { $like: 'A %' } } } },
@@ -181,7 +185,7 @@ test('two databases that differ only in what someone may not see give them the s
   assert.notEqual(seen[0].board, seen[1].board);
   // The two that name hidden fields are left out.
   const counts = Array.from(seen[1].pages.job.matchAll(/tab-count">(\d+)/g), ([, count]) => Number(count));
-  assert.deepEqual(counts, [7, 3, 2, 4, 0, 0, 0, 7, 7, 2]);
+  assert.deepEqual(counts, [7, 3, 2, 2, 1, 0, 0, 0, 0, 7, 7, 2]);
   assert.deepEqual(
     SCREENS.filter((uri) => seen[0].pages[uri] !== seen[1].pages[uri]),
     [],
