@@ -13,7 +13,7 @@ const HOUR = 3_600_000;
  * @example
  * const app = await createApp({ model, plugins: [importer()] });
  * @example
- * importer({ collections: [model.Book], require: { role: 'admin' }, limits: { maxRows: 10_000 } });
+ * importer({ collections: [model.Book], require: { role: 'admin' }, limits: { fileRows: 10_000 } });
  */
 export function importer(options: ImportOptions = {}): Plugin {
   const limits = limitsOf(options);

@@ -360,7 +360,7 @@ test('work whose process has died is given up, and can be done again', async () 
 });
 
 test('has limits and options, and removes what is cancelled or old', async () => {
-  const strict = testClient(await start({ collections: [model.Kite], limits: { maxBytes: 100, maxRows: 2 } }, []));
+  const strict = testClient(await start({ collections: [model.Kite], limits: { fileBytes: 100, fileRows: 2 } }, []));
   assert.equal((await strict.get('/maker/import')).status, 404);
   for (const size of [101, 200_000]) {
     const page = await preview(strict, '/kite', 'x'.repeat(size));

@@ -62,9 +62,9 @@ record updates it, and any other is new. It exits with 1 if a row is bad, unless
       badRows: values['bad-rows'],
       flags: values,
       limits: {
-        maxBytes: limitFrom('--max-size', values['max-size'], MEGABYTE),
-        maxRows: limitFrom('--max-rows', values['max-rows']),
-        maxUnpackedBytes: limitFrom('--max-unpacked', values['max-unpacked'], MEGABYTE),
+        fileBytes: limitFrom('--max-size', values['max-size'], MEGABYTE),
+        fileRows: limitFrom('--max-rows', values['max-rows']),
+        unpackedBytes: limitFrom('--max-unpacked', values['max-unpacked'], MEGABYTE),
       },
     };
     return (await import('../import/import-file.ts')).importFile(options);

@@ -52,13 +52,13 @@ function collectionCalled(collections: readonly Collection[], name: string): Col
   throw new UsageError(printable(`there is no table "${name}".${didYouMean(name, collections.flatMap(tableNamesOf))}`));
 }
 
-async function readWithin(file: string, { maxBytes }: SheetLimits): Promise<Uint8Array> {
+async function readWithin(file: string, { fileBytes }: SheetLimits): Promise<Uint8Array> {
   const stats = await stat(file).catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'ENOENT' ? new UsageError(`there is no file ${file}.`) : error;
   });
   if (stats.isDirectory()) throw new UsageError(`${file} is a folder.`);
-  if (stats.size > maxBytes)
-    throw new Error(`${file} is larger than ${maxBytes / 2 ** 20} MB. Split it, or raise --max-size.`);
+  if (stats.size > fileBytes)
+    throw new Error(`${file} is larger than ${fileBytes / 2 ** 20} MB. Split it, or raise --max-size.`);
   return readFile(file);
 }
 

@@ -81,9 +81,9 @@ class Visit {
 
   async #receive(): Promise<void> {
     const c = this.#c;
-    const { maxBytes } = this.#limits;
-    const tooLarge = c.t('import.too_large', { size: sizeText(maxBytes, c.locale) });
-    const most = maxBytes + FORM_BYTES;
+    const { fileBytes } = this.#limits;
+    const tooLarge = c.t('import.too_large', { size: sizeText(fileBytes, c.locale) });
+    const most = fileBytes + FORM_BYTES;
     const form = await c.formData({ uploadBytes: most, formBytes: most, requestBytes: most }).catch((error) => {
       throw error instanceof HttpError && error.status === 413 ? new HttpError(413, tooLarge) : error;
     });
@@ -92,7 +92,7 @@ class Visit {
     const pasted = typeof cells === 'string' && cells.trim() !== '' ? cells : undefined;
     if (!chosen === !pasted) return this.#ask(c.t(chosen ? 'import.file_and_cells' : 'import.nothing_given'));
     const bytes = chosen ? await chosen.bytes() : Buffer.from(pasted ?? '');
-    if (bytes.length > maxBytes) return this.#ask(tooLarge, 413);
+    if (bytes.length > fileBytes) return this.#ask(tooLarge, 413);
     const name = chosen?.name.slice(0, 200) ?? c.t('import.pasted');
     const choices = chosen ? {} : { encoding: 'utf-8' };
     const state = { owner: this.#owner, name, size: bytes.length, choices, problems: [] };

@@ -16,14 +16,14 @@ export class UploadScreen extends ImportScreen {
   readonly limitsHint: string;
   readonly closeUri: string;
 
-  constructor(target: Target, { maxBytes, maxRows }: SheetLimits, closeUri: string, problem: string | undefined) {
+  constructor(target: Target, { fileBytes, fileRows }: SheetLimits, closeUri: string, problem: string | undefined) {
     super(target, problem === undefined ? [] : [problem]);
     const { locale } = target.context;
     const labels = importableFields(target).map((field) => locale.fieldLabel(field));
     this.introduction = locale.t('import.introduction', { fields: labels.join(locale.t('types.list_separator')) });
     this.limitsHint = locale.t('import.limits', {
-      size: sizeText(maxBytes, locale),
-      rows: locale.formatNumber(maxRows),
+      size: sizeText(fileBytes, locale),
+      rows: locale.formatNumber(fileRows),
     });
     this.closeUri = closeUri;
   }

@@ -47,14 +47,14 @@ async function* rowsBelow(source: Source, width: number, limit: number): AsyncGe
 /** Opens CSV, TSV, pasted cells or a workbook, which it tells apart by their content. Throws a `SheetError`. */
 export async function openSheet(bytes: Uint8Array, options: SheetOptions = {}): Promise<Sheet> {
   const limits: SheetLimits = {
-    maxBytes: options.limits?.maxBytes ?? DEFAULT_LIMITS.maxBytes,
-    maxRows: options.limits?.maxRows ?? DEFAULT_LIMITS.maxRows,
-    maxUnpackedBytes: options.limits?.maxUnpackedBytes ?? DEFAULT_LIMITS.maxUnpackedBytes,
+    fileBytes: options.limits?.fileBytes ?? DEFAULT_LIMITS.fileBytes,
+    fileRows: options.limits?.fileRows ?? DEFAULT_LIMITS.fileRows,
+    unpackedBytes: options.limits?.unpackedBytes ?? DEFAULT_LIMITS.unpackedBytes,
   };
-  if (bytes.length > limits.maxBytes) {
-    throw new SheetError('import.sheet.too_large', { limit: inMegabytes(limits.maxBytes) });
+  if (bytes.length > limits.fileBytes) {
+    throw new SheetError('import.sheet.too_large', { limit: inMegabytes(limits.fileBytes) });
   }
   const source = await openSource(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), options, limits);
   const header = headingsOf(source.header);
-  return { ...source.facts, header, rows: keptRows(() => rowsBelow(source, header.length, limits.maxRows)) };
+  return { ...source.facts, header, rows: keptRows(() => rowsBelow(source, header.length, limits.fileRows)) };
 }

@@ -38,11 +38,11 @@ export interface SheetRow {
 
 export interface SheetLimits {
   /** The size of the file. */
-  readonly maxBytes: number;
+  readonly fileBytes: number;
   /** The rows below the header that are not empty. */
-  readonly maxRows: number;
+  readonly fileRows: number;
   /** The size of everything in a workbook, which is a ZIP archive. */
-  readonly maxUnpackedBytes: number;
+  readonly unpackedBytes: number;
 }
 
 const MEGABYTE = 1024 * 1024;
@@ -52,9 +52,9 @@ export function inMegabytes(bytes: number): number {
 }
 
 export const DEFAULT_LIMITS: SheetLimits = {
-  maxBytes: 50 * MEGABYTE,
-  maxRows: 500_000,
-  maxUnpackedBytes: 500 * MEGABYTE,
+  fileBytes: 50 * MEGABYTE,
+  fileRows: 500_000,
+  unpackedBytes: 500 * MEGABYTE,
 };
 
 /** What a spreadsheet program can hold. */

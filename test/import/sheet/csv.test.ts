@@ -126,11 +126,11 @@ test('what cannot be read is refused with its cause', async () => {
     ['id,name,price,colour,size\n1,Ames\0,2,red,small\n', /Line 2 has a NUL/],
     ['%PDF-1.7\n', /not a CSV/],
     [`id\n${','.repeat(20_000)}`, /Row 2 is too long/, { separator: ',' }],
-    ['id\n1\n2\n\n3', /more than 2 rows/, { limits: { maxRows: 2 } }],
-    ['a'.repeat(600_000), /larger than 0.5 MB/, { limits: { maxBytes: 512 * 1024 } }],
+    ['id\n1\n2\n\n3', /more than 2 rows/, { limits: { fileRows: 2 } }],
+    ['a'.repeat(600_000), /larger than 0.5 MB/, { limits: { fileBytes: 512 * 1024 } }],
     ['id', /no encoding "klingon"/, { encoding: 'klingon' }],
     ['id', /cannot separate/, { separator: '"' }],
   ];
   for (const [content, message, options] of cases) assert.match(await refusal(content, options), message);
-  assert.equal((await readSheet('id\n1\n\n\n2', { limits: { maxRows: 2 } })).cells.length, 2);
+  assert.equal((await readSheet('id\n1\n\n\n2', { limits: { fileRows: 2 } })).cells.length, 2);
 });

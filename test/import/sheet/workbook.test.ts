@@ -97,11 +97,11 @@ test('of several sheets, the visible one that names the most fields is read, unl
 
 test('a workbook that is too large, or is none, is refused', async () => {
   const large = await column([text('a'.repeat(200_000))]);
-  await refused(large, 'unpacks_too_large', { limits: { maxUnpackedBytes: 100_000 } });
+  await refused(large, 'unpacks_too_large', { limits: { unpackedBytes: 100_000 } });
   // The size that the archive's directory states for its last file, the sheet.
   large.writeUInt32LE(100, large.lastIndexOf('PK\x01\x02') + 24);
-  await refused(large, 'damaged', { limits: { maxUnpackedBytes: 100_000 } });
-  await refused(column([text(1), text(2)]), 'too_many_rows', { limits: { maxRows: 1 } });
+  await refused(large, 'damaged', { limits: { unpackedBytes: 100_000 } });
+  await refused(column([text(1), text(2)]), 'too_many_rows', { limits: { fileRows: 1 } });
   await refused(zipOf({ 'notes.txt': 'Hello' }), 'not_a_sheet');
   await refused(column(['<c r="ZZZZZZ2"><v>1</v></c>']), 'damaged');
 });

@@ -35,7 +35,7 @@ export class Archive {
   }
 
   /** The stated sizes can be trusted, because reading fails as soon as a part turns out larger. */
-  static async open(bytes: Buffer, maxUnpackedBytes: number): Promise<Archive> {
+  static async open(bytes: Buffer, unpackedBytes: number): Promise<Archive> {
     try {
       const zip = await fromBufferPromise(bytes, { validateEntrySizes: true });
       if (zip.entryCount > MOST_PARTS) throw new SheetError('import.sheet.not_a_sheet');
@@ -45,8 +45,8 @@ export class Archive {
         parts.set(entry.fileName.toLowerCase(), entry);
         size += entry.uncompressedSize;
       }
-      if (size <= maxUnpackedBytes) return new Archive(zip, parts);
-      throw new SheetError('import.sheet.unpacks_too_large', { limit: inMegabytes(maxUnpackedBytes) });
+      if (size <= unpackedBytes) return new Archive(zip, parts);
+      throw new SheetError('import.sheet.unpacks_too_large', { limit: inMegabytes(unpackedBytes) });
     } catch (error) {
       throw asSheetError(error);
     }

@@ -27,7 +27,7 @@ function tabsToTry({ tabs }: Book, { sheet }: SheetOptions): readonly Tab[] {
 
 /** Opens the chosen sheet, or else the first of the visible ones whose header names the most fields. */
 export async function openWorkbook(bytes: Buffer, options: SheetOptions, limits: SheetLimits): Promise<Source> {
-  const archive = await Archive.open(bytes, limits.maxUnpackedBytes);
+  const archive = await Archive.open(bytes, limits.unpackedBytes);
   const book = await readBook(archive);
   let best: { tab: Tab; header: SheetRow; known: number } | undefined;
   for (const tab of tabsToTry(book, options)) {
