@@ -59,6 +59,6 @@ export interface CrudScreen {
   /** GET (with HEAD) and POST by default. */
   readonly methods?: readonly string[] | undefined;
   /** Whether a collection's controllers get it. Asked once for each, when the app starts. */
-  when?(collection: Collection, app: AppOptions): boolean;
+  when?(collection: Collection, options: AppOptions): boolean;
   index(c: Context, crud: Crud): unknown;
 }
