@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import type { Collection } from '../model/collection.ts';
 import type { User } from '../model/context.ts';
 import type { LocaleOptions } from '../model/locale/locale.ts';
+import { budgetMistake } from '../model/time-limit.ts';
 import { didYouMean } from '../stack/did-you-mean.ts';
 import type { Limits } from '../viewports/context.ts';
 import { DEFAULT_LIMITS } from './body-limits.ts';
@@ -130,9 +131,8 @@ function wrongHops({ trustProxy: hops }: AppOptions): string[] {
 }
 
 function wrongBudget({ search }: AppOptions): string[] {
-  const budget = typeof search === 'object' ? search.budget : undefined;
-  if (budget === undefined || (Number.isFinite(budget) && budget > 0 && budget <= 600_000)) return [];
-  return [`"search.budget" is ${budget}. Give a number of milliseconds, above 0 and up to 600000.`];
+  const mistake = budgetMistake(typeof search === 'object' ? search.budget : undefined);
+  return mistake === undefined ? [] : [`search.${mistake}`];
 }
 
 /** A line for each option that does not exist or cannot be right, for what no compiler has checked. */

@@ -40,7 +40,7 @@ export function importer(options: ImportOptions = {}): Plugin {
       setInterval(sweep, HOUR).unref();
     },
     flashButton: (c) => leftBy(c).button,
-    // Only once the page is drawn: on SQLite, a save holds the one connection.
+    // Only once the page is drawn: in an in-memory SQLite, a save holds up every read.
     after(c) {
       const { step } = leftBy(c);
       if (step) takeStep(step).catch((err) => c.log.error({ err }, 'import failed'));

@@ -39,8 +39,6 @@ const OPTION_NAMES = Object.keys({
   actions: 0,
 } satisfies Record<keyof CrudOptions, 0>);
 
-/** An hour. */
-
 export function relatedNames(related: readonly string[] | object | false | undefined): readonly string[] | undefined {
   if (related === undefined) return undefined;
   return Array.isArray(related) ? related : Object.keys(related || {});

@@ -65,6 +65,18 @@ test('items are searched, filtered, sorted and paged', async () => {
   await assert.rejects(keys({ after: 'nonsense' }), QueryError);
 });
 
+test('an excerpt says that it was cut', async () => {
+  const Note = collection({
+    name: 'Note',
+    schema: z.object({ body: z.string().meta({ type: 'text' }) }),
+    list: () => [200, 201].map((length) => ({ body: '😀'.repeat(length) })),
+  });
+  assert.deepEqual(
+    (await Note.list({ excerpts: true })).records.map(({ values }) => values.body),
+    ['😀'.repeat(200), `${'😀'.repeat(200)}…`],
+  );
+});
+
 test('decimals sort exactly', async () => {
   const amounts = ['-5', '9.5', '10', '123456789012345678.9', '123456789012345678.91'];
   const Sum = collection({

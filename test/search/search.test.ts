@@ -121,6 +121,6 @@ test('odd searches get an answer, and text stays text', async () => {
 
 test('a mistake in the option stops the start', async () => {
   const start = (search) => createApp({ model: { Gadget }, search });
-  await assert.rejects(start({ budget: 0 }), /"search.budget" is 0/);
+  await assert.rejects(start({ budget: 0 }), /search.budget must be a number of milliseconds/);
   await assert.rejects(start({ budgte: 1 }), /no option "search.budgte". Did you mean "budget"/);
 });

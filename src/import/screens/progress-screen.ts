@@ -20,7 +20,7 @@ export class ProgressScreen extends Screen {
 }
 
 /**
- * For the page's script. It is a mount, with no session, so that it needs no connection while a save holds SQLite's.
+ * For the page's script. It is a mount, with no session, so that it reads no database while a save may hold one.
  * The id cannot be guessed, and the answer is only a count.
  */
 export async function answerProgress(c: Context, uploads: Uploads): Promise<Response> {

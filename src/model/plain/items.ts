@@ -1,6 +1,7 @@
 import { type ZodObject, z } from 'zod';
 import type { Collection } from '../collection.ts';
 import type { ModelContext } from '../context.ts';
+import { excerpt } from '../excerpt.ts';
 import type { Field } from '../field.ts';
 import { fingerprint } from '../fingerprint.ts';
 import { formatKey } from '../key.ts';
@@ -11,8 +12,6 @@ import { inLabel } from '../types/markdown-excerpt.ts';
 import { showValue } from '../types/values.ts';
 import { originalName } from '../write/commit/files.ts';
 import type { AnyPlainOptions, Item } from './options.ts';
-
-const EXCERPT = /^.{0,200}/su;
 
 /** An item may be an instance with getters, but a missing field called `constructor` must not find Object's. */
 export function member(item: Item, name: string): unknown {
@@ -85,7 +84,7 @@ export class Items {
       const values: Item = Object.create(null);
       for (const { path, field } of paths) {
         const value = this.read(item, field, context);
-        values[path] = excerpts && field.type.large && typeof value === 'string' ? EXCERPT.exec(value)?.[0] : value;
+        values[path] = excerpts && field.type.large ? (excerpt(value) ?? value) : value;
       }
       const key = this.keyOf(item, context);
       const own = typeof naming === 'function' ? naming(item as never) : words(item, naming);

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { EXCERPT_LENGTH, excerpt } from '../../model/excerpt.ts';
 import type { Field } from '../../model/field.ts';
 import type { FileInfo, Key, KeyPart } from '../../model/record.ts';
 import { originalName } from '../../model/write/commit/files.ts';
@@ -10,15 +11,6 @@ import { inAllDigits, keyKindOf, keyOfParts, toKeyPart } from '../key-parts.ts';
 import { columnDecoder } from './decode.ts';
 import { keyOperands, operandOf } from './operand.ts';
 import type { JoinedTable, Projection } from './projection.ts';
-
-/** In characters. Longer text is cut there, and ends in an ellipsis. */
-const EXCERPT_LENGTH = 200;
-
-function excerpt(text: unknown): string | undefined {
-  if (typeof text !== 'string' || text.length <= EXCERPT_LENGTH) return undefined;
-  const characters = Array.from(text);
-  return characters.length > EXCERPT_LENGTH ? `${characters.slice(0, EXCERPT_LENGTH).join('')}…` : undefined;
-}
 
 /** Selects text wherever a driver would parse the value into something inexact, or into an object of its own. */
 export function selectable(binding: EntityBinding, operand: Operand): string {
