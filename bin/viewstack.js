@@ -7,6 +7,8 @@ if (version[0] < 22 || (version[0] === 22 && version[1] < 17)) {
   console.error('Upgrade Node, or run "npm install node@24" in your project: npx and npm scripts then use that one.');
   process.exitCode = 1;
 } else {
+  // Compiling is a tenth of the start. Node keeps its result among the temporary files.
+  process.getBuiltinModule('node:module').enableCompileCache();
   import('#cli').then(
     (cli) => cli.main(process.argv.slice(2)),
     (error) => {
