@@ -58,6 +58,19 @@ export const guidePictures: Pictures = {
     await (await form()).submit('Save', { Done: true });
     return open(app, '/task/id/1/history', { height: 505 });
   },
+  async tenants({ folder, open }) {
+    const { app, orm } = await followGuide(mkdtempSync(join(folder, 'guide-')), 'tenants');
+    for (const statement of [
+      "insert into company (name) values ('Plum Gardens'), ('Quince Yards')",
+      "insert into member (company_id, email) values (1, 'ada@plum.example'), (2, 'bo@quince.example')",
+      "insert into project (company_id, name) values (1, 'Dig the pond'), (2, 'Pave the yard'), (2, 'Paint the gate')",
+      "insert into project (company_id, name) values (1, 'Plant the orchard'), (1, 'Mend the fence')",
+    ]) {
+      await orm.em.getConnection().execute(statement);
+    }
+    const ada = await testClient(app).signInAs('ada@plum.example');
+    return open(app, '/project', { height: 430, cookie: ada.cookies.header('/') });
+  },
   async 'existing-database'({ folder, browser }) {
     const guide = 'guides/existing-database.md';
     writeBlocks(folder, codeBlocks(guide));
