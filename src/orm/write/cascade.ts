@@ -12,6 +12,8 @@ import { keyInRow, type Sql } from './sql.ts';
 export interface Doomed {
   readonly binding: EntityBinding;
   readonly key: Key;
+  /** It goes because another row does, and was not itself asked for. */
+  cascade: boolean;
   /** Removed as an entity. Otherwise the database removes it, and no hook or cascade of the ORM's runs. */
   byOrm: boolean;
   /** The doomed rows that it points to, maybe with repeats. Most point to none, and share one empty list. */
@@ -51,7 +53,9 @@ export class CascadeGraph {
   /** With `lock`, no row can join the cascade once it has been followed. */
   static async of(sql: Sql, binding: EntityBinding, keys: readonly Key[], lock?: Lock): Promise<CascadeGraph> {
     const graph = new CascadeGraph(sql, lock);
-    await eachFairly(keys, (key) => graph.#doom(binding, key, true));
+    await eachFairly(keys, (key) => {
+      graph.#doom(binding, key, true).cascade = false;
+    });
     while (graph.#unvisited.length > 0) {
       const level = Map.groupBy(graph.#unvisited, (row) => row.binding);
       graph.#unvisited = [];
@@ -69,20 +73,19 @@ export class CascadeGraph {
   }
 
   /** The rows for the ORM to remove, in rounds. No row points to one of an earlier round, except in a cycle. */
-  get rounds(): Doomed[][] {
-    const pointers = new Map(
-      [...this.#doomed.values()].flatMap((rows) => [...rows.values()].map((row) => [row, 0] as [Doomed, number])),
-    );
+  async rounds(): Promise<Doomed[][]> {
+    const all = [...this.#doomed.values()].flatMap((rows) => [...rows.values()]);
+    const pointers = new Map<Doomed, number>();
     const count = (row: Doomed, by: number): number => pointers.set(row, (pointers.get(row) ?? 0) + by).get(row) ?? 0;
-    for (const row of pointers.keys()) for (const target of row.targets) count(target, 1);
+    await eachFairly(all, ({ targets }) => targets.map((target) => count(target, 1)));
     const rounds: Doomed[][] = [];
-    let free = [...pointers.keys()].filter((row) => pointers.get(row) === 0);
-    while (free.length > 0) {
+    for (let free = all.filter((row) => !pointers.has(row)); free.length > 0; ) {
+      const freed: Doomed[] = [];
+      await eachFairly(free, ({ targets }) => freed.push(...targets.filter((target) => count(target, -1) === 0)));
       rounds.push(free);
-      for (const row of free) pointers.delete(row);
-      free = free.flatMap(({ targets }) => targets.filter((target) => count(target, -1) === 0));
+      free = freed;
     }
-    return [...rounds, [...pointers.keys()]].map((round) => round.filter(({ byOrm }) => byOrm));
+    return [...rounds, all.filter((row) => pointers.get(row))].map((round) => round.filter(({ byOrm }) => byOrm));
   }
 
   #find({ meta }: EntityBinding, key: Key): Doomed | undefined {
@@ -91,7 +94,7 @@ export class CascadeGraph {
 
   #doom(binding: EntityBinding, key: Key, byOrm: boolean): Doomed {
     const known = this.#find(binding, key);
-    const row = known ?? { binding, key, byOrm, targets: NO_TARGETS };
+    const row = known ?? { binding, key, cascade: true, byOrm, targets: NO_TARGETS };
     if (!known || (byOrm && !known.byOrm)) this.#unvisited.push(row);
     row.byOrm ||= byOrm;
     const { root } = binding.meta;

@@ -7,7 +7,7 @@ import { inBatches } from '../../model/write/shapes.ts';
 import type { Dependent } from '../../model/write/writer.ts';
 import type { EntityBinding } from '../binding.ts';
 import { columnsOf } from '../column.ts';
-import { CascadeGraph, type CascadeReach, type Doomed, type Lock } from './cascade.ts';
+import { CascadeGraph, type CascadeReach, type Lock } from './cascade.ts';
 import { flushOne, loadEntity } from './entities.ts';
 import type { Exact } from './exact-writes.ts';
 import { deleteRows } from './feed/statements.ts';
@@ -119,15 +119,12 @@ export async function removeRecords(
   partly = false,
 ): Promise<number> {
   await sql.em.flush();
-  const asked = new Set(keys.map(formatKey));
-  const isCascade = (row: Doomed): boolean =>
-    row.binding.meta.root !== binding.meta.root || !asked.has(formatKey(row.key));
-  const { rounds } = await CascadeGraph.of(sql, binding, keys);
-  const mayLeave = partly && !rounds.some((round) => round.some(isCascade));
+  const rounds = await (await CascadeGraph.of(sql, binding, keys)).rounds();
+  const mayLeave = partly && !rounds.some((round) => round.some(({ cascade }) => cascade));
   let left = 0;
   for (const round of rounds) {
     for (const [each, rows] of Map.groupBy(round, (row) => row.binding)) {
-      for (const [cascade, alike] of Map.groupBy(rows, isCascade)) {
+      for (const [cascade, alike] of Map.groupBy(rows, (row) => row.cascade)) {
         for (const batch of inBatches(alike.map(({ key }) => key))) {
           left += await removeBatch(sql, each, batch, cascade);
           if (left > 0 && (!mayLeave || left === keys.length)) throw new Refused('denied', binding);
