@@ -159,6 +159,13 @@ test('a trace wraps each viewport and fragment, and the chain is plain data', as
   assert.equal(fragments.get('a').layouts[0].callsNext, true);
 });
 
+test('each sign of markup is escaped by itself, in short text and in long', () => {
+  const entities = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+  for (const [sign, entity] of Object.entries(entities)) {
+    for (const before of ['', 'a'.repeat(11), 'a'.repeat(40)]) assert.equal(escapeHtml(before + sign), before + entity);
+  }
+});
+
 test('html, attributes and escapeHtml', () => {
   assert.equal(escapeHtml('a<b>&"\'é'), 'a&lt;b&gt;&amp;&quot;&#39;é');
   assert.equal(String(html`<p>${['<', html`<br>`]}${null}${0}</p>`), '<p>&lt;<br>0</p>');
